@@ -1,0 +1,1 @@
+"""Example data and exercise checks for the course."""

@@ -1,0 +1,1 @@
+"""One file for each method. A file that defines ``METHOD`` is picked up by the registry."""

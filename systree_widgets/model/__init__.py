@@ -1,0 +1,1 @@
+"""Trees, test records and structures."""

@@ -1,0 +1,145 @@
+"""The functions that build trees."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Unpack
+
+from . import checks
+from .custom import Custom
+from .errors import InputError, did_you_mean
+from .limits import MAX_COPIES, MAX_NETWORK_PARTS, MAX_NETWORK_PATHS
+from .records import RecordFields
+from .structures import Copies, KOutOfN, Network, Parallel, Series
+from .tree import Tree, check_children
+
+
+def component(name: str, **record: Unpack[RecordFields]) -> Tree:
+    """A part that is not divided further.
+
+    Every other builder takes the same keywords, except ``prior``, for tests of that node as a whole.
+
+    Parameters
+    ----------
+    name
+        Unique in the tree. Spaces around it are dropped.
+    trials, passed, failures
+        A pass/fail record: any two of the three. ``trials`` alone is a planned test.
+    time, failures
+        A life record: total time on test, and the failures in it.
+    lifetimes, censored
+        A life record as lists: the ages of the units that failed, and of those that had not yet.
+    prior
+        ``"uniform"``, ``"jeffreys"``, beta shapes ``(a, b)``, or a density on [0, 1].
+    cost
+        The cost of one test, for the planners.
+
+    Examples
+    --------
+    >>> component("pump A", failures=5, trials=50)
+    <Tree 'pump A': component, 45/50>
+    >>> component("fan", lifetimes=[300, 700], censored=[1000])
+    <Tree 'fan': component, 2 failures in 2,000>
+    """
+    return Tree(name, **record)
+
+
+def series(name: str, *children: Tree, **record: Unpack[RecordFields]) -> Tree:
+    """A node that works only if all its children work. The keywords are those of :func:`component`.
+
+    >>> series("line", component("a"), component("b"), passed=11, trials=12)
+    <Tree 'line': series, 11/12, 2 components>
+    """
+    return Tree(name, Series(), children, **record)
+
+
+def parallel(name: str, *children: Tree, **record: Unpack[RecordFields]) -> Tree:
+    """A node that works if any child works. The keywords are those of :func:`component`.
+
+    >>> parallel("pair", component("a"), component("b")).reliability(0.5)
+    0.75
+    """
+    return Tree(name, Parallel(), children, **record)
+
+
+def k_out_of_n(name: str, k: int, *children: Tree, **record: Unpack[RecordFields]) -> Tree:
+    """A node that works if at least k children work. The keywords are those of :func:`component`.
+
+    >>> k_out_of_n("vote", 2, component("a"), component("b"), component("c")).reliability(0.5)
+    0.5
+    """
+    return Tree(name, KOutOfN(checks.count(k, f"{name!r}: k", least=1)), children, **record)
+
+
+def network(
+    name: str, *children: Tree, paths: Iterable[Iterable[str]], **record: Unpack[RecordFields]
+) -> Tree:
+    """A node that works if every child on some path works: any coherent structure.
+
+    ``paths`` lists each path's children by name. The other keywords are those of :func:`component`.
+
+    >>> a, b, c = component("a"), component("b"), component("c")
+    >>> network("net", a, b, c, paths=[["a", "b"], ["c"]]).reliability(0.5)
+    0.625
+    """
+    check_children(name, children)
+    return Tree(name, network_structure(name, [child.name for child in children], paths), children, **record)
+
+
+def network_structure(name: str, children: list[str], paths: Any) -> Network:
+    """A network from paths that name the children."""
+    if len(children) > MAX_NETWORK_PARTS:
+        raise InputError(
+            f"{name!r} has {len(children):,} parts; a network may have {MAX_NETWORK_PARTS}. "
+            "Split it into subsystems."
+        )
+    positions = {child: position for position, child in enumerate(children)}
+    found: list[tuple[int, ...]] = []
+    for path in _as_list(name, paths):
+        parts = [part.name if isinstance(part, Tree) else str(part).strip() for part in _as_list(name, path)]
+        for part in parts:
+            if part not in positions:
+                raise InputError(
+                    f"A path of {name!r} goes through {part!r}, which is not one of its parts."
+                    f"{did_you_mean(part, positions)}"
+                )
+        found.append(tuple(positions[part] for part in dict.fromkeys(parts)))
+    if len(found) > MAX_NETWORK_PATHS:
+        raise InputError(f"{name!r} has more than {MAX_NETWORK_PATHS:,} paths; split it into subsystems.")
+    return Network(tuple(found))
+
+
+def _as_list(name: str, items: Any) -> list[Any]:
+    is_list = isinstance(items, Iterable) and not isinstance(items, str | Tree)
+    # A set has no stable order, and equal trees must come from equal calls.
+    found = sorted(items, key=str) if isinstance(items, set | frozenset) else list(items) if is_list else []
+    if not found:
+        raise InputError(f"{name!r}: paths must be lists of its parts' names, such as [['a', 'b'], ['c']].")
+    return found
+
+
+def copies(name: str, child: Tree, n: int, k: int | None = None, **record: Unpack[RecordFields]) -> Tree:
+    """n units of one design, which share the child's test record; at least k must work (default: all).
+
+    The other keywords are those of :func:`component`.
+
+    >>> copies("joints", component("ring", passed=129, trials=138), n=6)
+    <Tree 'joints': 6 copies, 1 component>
+    """
+    n = checks.count(n, f"{name!r}: the number of copies", least=1, most=MAX_COPIES)
+    k = n if k is None else checks.count(k, f"{name!r}: k", least=1)
+    return Tree(name, Copies(n, k), [child], **record)
+
+
+def custom(name: str, function: Callable[..., Any], *children: Tree, **record: Unpack[RecordFields]) -> Tree:
+    """A node whose parameter is any smooth function of its children's.
+
+    The function takes one argument for each child: reliabilities, or mean lives in ``assess_life``.
+    The keywords are those of :func:`component`. Such a tree cannot be saved as a table.
+
+    >>> standby = custom("standby", lambda main, spare: main + (1 - main) * 0.5 * spare,
+    ...                  component("main"), component("spare"))
+    >>> standby.reliability(0.5)
+    0.625
+    """
+    return Tree(name, Custom(function), children, **record)

@@ -1,0 +1,64 @@
+"""Checks of the numbers that users pass in. Each returns the clean value or raises InputError."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .limits import MAX_COUNT
+
+
+def number(value: Any, what: str) -> float:
+    """A finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{what} must be a number, not {value!r}.")
+    try:
+        if math.isfinite(value):
+            return float(value)
+    except OverflowError:
+        raise InputError(f"{what} is too large to be a number.") from None
+    raise InputError(f"{what} must be a finite number, not {value}.")
+
+
+def count(value: Any, what: str, least: int = 0, most: int = MAX_COUNT) -> int:
+    """A whole number from ``least`` to ``most``; 50.0 is taken as 50."""
+    if type(value) is int and least <= value <= most:
+        return value
+    amount = number(value, what)
+    if amount != int(amount):
+        raise InputError(f"{what} must be a whole number, not {value}.")
+    if amount < least:
+        raise InputError(f"{what} must be {least} or more, not {int(amount)}.")
+    if amount > most:
+        raise InputError(f"{what} is {amount:.6g}, above the limit of {most:,}.")
+    return int(amount)
+
+
+def positive(value: Any, what: str) -> float:
+    amount = number(value, what)
+    if amount <= 0:
+        raise InputError(f"{what} must be above 0, not {value}.")
+    return amount
+
+
+def fraction(value: Any, what: str) -> float:
+    """A number strictly between 0 and 1, such as a confidence."""
+    amount = number(value, what)
+    if 1 < amount < 100:
+        raise InputError(f"{what} is a fraction: write {amount / 100:.10g} for {amount:.10g}%.")
+    if not 0 < amount < 1:
+        raise InputError(f"{what} must lie between 0 and 1, such as 0.9; got {value}.")
+    return amount
+
+
+def sides(value: Any) -> int:
+    if isinstance(value, bool) or value not in (1, 2):
+        raise InputError(f"sides must be 1 (a lower limit) or 2 (an interval), not {value!r}.")
+    return int(value)

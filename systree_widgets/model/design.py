@@ -1,0 +1,154 @@
+"""A tree as arrays: a row for each node, and steps that fill the rows from the bottom up."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Chance, Indices, Mask
+from .errors import InputError, did_you_mean, listed
+from .structures import Structure
+
+if TYPE_CHECKING:
+    from .tree import Tree
+
+
+class Step(NamedTuple):
+    """Nodes of one height and one structure, evaluated together.
+
+    ``values[step.children]`` has shape (children of each, nodes, ...), which is what a structure takes.
+    """
+
+    structure: Structure
+    rows: Indices
+    children: Indices
+
+
+class Design:
+    """Row 0 is the root, and rows follow ``tree.nodes()``.
+
+    Attributes
+    ----------
+    trials
+        Pass/fail trials of each row, run or planned; 0 if none.
+    failures, time
+        Recorded failures (of either kind of test) and time on test; 0 if none.
+    planned
+        Rows whose test has a size but no result yet.
+    """
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.nodes = nodes = tree.nodes()
+        self.names = [node.name for node in nodes]
+        self.rows = {name: row for row, name in enumerate(self.names)}
+        self.trials: Array = np.array([node.trials or 0 for node in nodes], dtype=float)
+        self.failures: Array = np.array([node.failures or 0 for node in nodes], dtype=float)
+        self.time: Array = np.array([node.time or 0 for node in nodes], dtype=float)
+        unfinished = np.array([node.failures is None for node in nodes])
+        self.planned: Mask = unfinished & ((self.trials > 0) | (self.time > 0))
+        self.is_component: Mask = np.array([not node.children for node in nodes])
+        self.components: Indices = np.flatnonzero(self.is_component)
+        for shared in (self.trials, self.failures, self.time, self.planned):
+            shared.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        groups: dict[tuple[int, Structure, int], list[list[int]]] = {}
+        for row, node in enumerate(self.nodes):
+            if node._structure is not None:
+                family = [row, *(self.rows[child.name] for child in node.children)]
+                groups.setdefault((node._height, node._structure, len(family)), []).append(family)
+        steps = []
+        for key in sorted(groups, key=lambda key: key[0]):
+            families = np.array(groups[key]).T
+            steps.append(Step(key[1], families[0], families[1:]))
+        return steps
+
+    @cached_property
+    def parents(self) -> Indices:
+        """Each row's parent row; -1 for the root."""
+        parents = np.full(len(self), -1)
+        for step in self.steps:
+            parents[step.children] = step.rows
+        return parents
+
+    @cached_property
+    def depths(self) -> Indices:
+        depths = np.zeros(len(self), dtype=np.intp)
+        for step in reversed(self.steps):
+            depths[step.children] = depths[step.rows] + 1
+        return depths
+
+    def row(self, name: object) -> int:
+        if isinstance(name, str) and name in self.rows:
+            return self.rows[name]
+        raise InputError(f"{self.names[0]!r} has no node named {name!r}.{did_you_mean(name, self.names)}")
+
+    def named(self, chosen: Mask) -> list[str]:
+        return [self.names[row] for row in np.flatnonzero(chosen)]
+
+    def truth(self, truth: Any) -> Chance:
+        """True reliabilities from a user's mapping, with a row for each of ``self.components``."""
+        p = self.component_values(truth, "true reliability")
+        for row, values in zip(self.components, p, strict=True):
+            if (wrong := (values < 0) | (values > 1)).any():
+                raise InputError(
+                    f"The true reliability of {self.names[row]!r} must lie from 0 to 1, "
+                    f"such as 0.9; got {values[wrong][0]:g}."
+                )
+        return Chance(p, 1.0 - p)
+
+    def component_values(self, given: Any, what: str) -> Array:
+        """Finite numbers for each component, broadcast together, from a mapping or one value for all."""
+        names = [self.names[row] for row in self.components]
+        if not isinstance(given, Mapping):
+            if isinstance(given, list | tuple):  # it could be meant as one value for each component
+                raise InputError(f"Give each {what} by name, such as {{{names[0]!r}: ...}}, not as a list.")
+            given = dict(given) if hasattr(given, "keys") else dict.fromkeys(names, given)
+        for name in given:
+            if not self.is_component[self.row(name)]:
+                raise InputError(f"{name!r} has parts, so its {what} follows from theirs; leave it out.")
+        if missing := [name for name in names if name not in given]:
+            raise InputError(f"Give a {what} for {listed(missing)}.")
+        values = []
+        for name in names:
+            value = np.asarray(given[name])
+            if value.dtype.kind not in "biuf" or not np.isfinite(value).all():
+                raise InputError(f"The {what} of {name!r} must be a finite number; got {given[name]!r}.")
+            values.append(value.astype(float))
+        try:
+            shape = np.broadcast_shapes(*{value.shape for value in values})
+        except ValueError:
+            raise InputError(f"The arrays given as each {what} differ in length; make them match.") from None
+        return np.stack([np.broadcast_to(value, shape) for value in values])
+
+    def propagate(self, p: Array, q: Array) -> Chance:
+        """Every row's reliability, from the components'."""
+        every = Chance(*np.empty((2, len(self), *p.shape[1:])))
+        every.p[self.components], every.q[self.components] = p, q
+        for structure, rows, children in self.steps:
+            every.p[rows], every.q[rows] = structure.evaluate(every.p[children], every.q[children])
+        return every
+
+    def importance(self, every: Chance, weights: Array | None = None) -> Array:
+        """The slope of the root's reliability in each row's; with weights, of the rows' weighted sum."""
+        if weights is None:
+            slopes = np.zeros_like(every.p)
+            slopes[0] = 1.0
+        else:
+            slopes = np.array(np.broadcast_to(weights, every.p.shape))
+        for structure, rows, children in reversed(self.steps):
+            slopes[children] += slopes[rows] * structure.gradient(every.p[children], every.q[children])
+        return slopes
+
+
+def plain(values: Any) -> Any:
+    """A Python float for a single value, else the array."""
+    return float(values) if np.ndim(values) == 0 else values

@@ -1,0 +1,319 @@
+"""The system tree: an immutable value whose nodes have unique names."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+from . import checks
+from .design import Design, plain
+from .errors import InputError, did_you_mean, listed
+from .limits import MAX_DEPTH, MAX_NAME_LENGTH, MAX_NODES
+from .records import Prior, Record, RecordFields, make_prior, make_record
+from .structures import Network, Structure
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# No spreadsheet or SVG file can hold these.
+_UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+class Tree:
+    """A node with everything below it. Build one with ``component``, ``series`` and the like, or ``read``.
+
+    Attributes
+    ----------
+    name, children
+        A component has no children.
+    trials, passed, failures, time
+        The node's own test record; None for what it does not have.
+    prior, cost
+        A component's prior, and the cost of one test of this node.
+
+    Examples
+    --------
+    >>> import systree_widgets as st
+    >>> pumps = st.parallel("pumps", st.component("A", passed=9, trials=10), st.component("B"))
+    >>> pumps["A"].failures
+    1
+    >>> pumps.with_record("B", passed=4, trials=5)["B"]
+    <Tree 'B': component, 4/5>
+    >>> round(pumps.reliability({"A": 0.9, "B": 0.8}), 4)
+    0.98
+    """
+
+    __module__ = "systree_widgets"
+
+    name: str
+    children: tuple[Tree, ...]
+    trials: int | None
+    failures: int | None
+    time: float | None
+    prior: Prior | None
+    cost: float | None
+    _structure: Structure | None
+    _size: int
+    _height: int
+
+    def __init__(
+        self,
+        name: str,
+        _structure: Structure | None = None,
+        _children: Iterable[Tree] = (),
+        **fields: Unpack[RecordFields],
+    ) -> None:
+        name = clean_name(name)
+        children = tuple(_children)
+        record, prior, cost = _clean_fields(name, fields, is_component=_structure is None)
+        structure = _fitted(name, _structure, children)
+        size = 1 + sum(child._size for child in children)
+        height = 1 + max((child._height for child in children), default=0)
+        if size > MAX_NODES or height > MAX_DEPTH:
+            raise InputError(
+                f"{name!r} has {size:,} nodes on {height:,} levels; "
+                f"the limits are {MAX_NODES:,} nodes and {MAX_DEPTH:,} levels."
+            )
+        self.__dict__.update(
+            record._asdict(), name=name, children=children, prior=prior, cost=cost,
+            _structure=structure, _size=size, _height=height,
+        )  # fmt: skip
+        if children:
+            self.__dict__["_spare_names"] = self._unique_names()
+
+    def _unique_names(self) -> set[str]:
+        """Take over the largest child's set of names, so that building a deep tree is not quadratic."""
+        names, *others = (
+            child.__dict__.pop("_spare_names", None) or {node.name for node in child.nodes()}
+            for child in sorted(self.children, key=lambda child: -child._size)
+        )
+        names.update([self.name], *others)
+        if len(names) < self._size:
+            uses = Counter(node.name for node in self.nodes())
+            raise InputError(
+                f"{listed([name for name in uses if uses[name] > 1])} appears more than once in "
+                f"{self.name!r}. Rename it, or use copies for units of one design that share a test record."
+            )
+        return names
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A tree cannot be changed; with_record() returns a changed copy.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    @property
+    def passed(self) -> int | None:
+        return None if self.trials is None or self.failures is None else self.trials - self.failures
+
+    @property
+    def structure(self) -> str:
+        """As the table spells it, such as ``"series"`` or ``"2 of 3"``; empty for a component."""
+        return self._structure.label(len(self.children)) if self._structure else ""
+
+    @property
+    def paths(self) -> tuple[tuple[str, ...], ...] | None:
+        """A network's path sets, by name."""
+        if not isinstance(self._structure, Network):
+            return None
+        return tuple(tuple(self.children[part].name for part in path) for path in self._structure.paths)
+
+    def nodes(self) -> list[Tree]:
+        """Every node, each parent before its children."""
+        found, waiting = [], [self]
+        while waiting:
+            node = waiting.pop()
+            found.append(node)
+            waiting.extend(reversed(node.children))
+        return found
+
+    def components(self) -> list[Tree]:
+        """The nodes without children."""
+        return [node for node in self.nodes() if not node.children]
+
+    def __getitem__(self, name: str) -> Tree:
+        return self._design.nodes[self._design.row(name)]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._design.rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._design.names)
+
+    def with_record(self, name: str, /, **fields: Unpack[RecordFields]) -> Tree:
+        """A copy in which the named node has a new test record. Its prior and cost stay unless given.
+
+        With only ``prior`` or ``cost``, the record stays; with no keywords, the node becomes untested.
+        """
+        node = self[name]
+        keeps_record = bool(fields) and set(fields) <= {"prior", "cost"}
+        kept = node._fields() if keeps_record else {"prior": node.prior, "cost": node.cost}
+        return self._rebuilt(lambda each: {**kept, **fields} if each is node else None)
+
+    def reliability(self, truth: Mapping[str, ArrayLike] | ArrayLike) -> Any:
+        """The system's reliability at these component reliabilities (numbers or arrays).
+
+        One number or array in place of the mapping applies to every component.
+        """
+        design = self._design
+        return plain(design.propagate(*design.truth(truth)).p[0])
+
+    def importance(self, truth: Mapping[str, ArrayLike] | ArrayLike) -> dict[str, Any]:
+        """For each node, the slope of the system's reliability in that node's (Birnbaum's importance)."""
+        design = self._design
+        slopes = design.importance(design.propagate(*design.truth(truth)))
+        return {name: plain(slope) for name, slope in zip(design.names, slopes, strict=True)}
+
+    def dual(self) -> Tree:
+        """The tree with success and failure swapped, in its structures, records and priors."""
+        built: dict[str, Tree] = {}
+        for node in reversed(self.nodes()):
+            if node.time is not None:
+                raise InputError(f"{node.name!r} has a life record, which has no dual.")
+            structure = node._structure.dual(len(node.children)) if node._structure else None
+            built[node.name] = Tree(
+                node.name, structure, [built.pop(child.name) for child in node.children],
+                trials=node.trials, failures=node.passed, prior=_mirrored(node.prior), cost=node.cost,
+            )  # fmt: skip
+        return built[self.name]
+
+    @cached_property
+    def _design(self) -> Design:
+        return Design(self)
+
+    def _fields(self) -> dict[str, Any]:
+        """The keywords that give a new node this one's record, prior and cost."""
+        return {key: getattr(self, key) for key in ("trials", "failures", "time", "prior", "cost")}
+
+    def _rebuilt(self, new_fields: Callable[[Tree], dict[str, Any] | None]) -> Tree:
+        """A copy with the same shape, where each node takes ``new_fields(node)`` unless that is None."""
+        built: dict[str, Tree] = {}
+        for node in reversed(self.nodes()):
+            fields = new_fields(node)
+            children = [built.pop(child.name) for child in node.children]
+            if fields is None and all(new is old for new, old in zip(children, node.children, strict=True)):
+                built[node.name] = node
+            else:
+                fields = node._fields() if fields is None else fields
+                built[node.name] = Tree(node.name, node._structure, children, **fields)
+        return built[self.name]
+
+    def _flat(self) -> tuple[tuple[Any, ...], ...]:
+        """The tree as rows. Comparing, hashing and pickling use it, so depth needs no recursion."""
+        return tuple(
+            (node.name, node._structure, len(node.children), *node._fields().items()) for node in self.nodes()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Tree):
+            return NotImplemented
+        return self is other or (self._size == other._size and self._flat() == other._flat())
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._flat())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_flat, (self._flat(),)
+
+    def __repr__(self) -> str:
+        parts = [self.structure or "component", record_text(self)]
+        if self.children:
+            components = len(self.components())
+            parts.append(f"{components} component{'s' * (components != 1)}")
+        return f"<Tree {self.name!r}: {', '.join(filter(None, parts))}>"
+
+    def _repr_svg_(self) -> str:
+        from ..plots.diagram import tree_svg  # only a notebook calls this, so the model stays light
+
+        return tree_svg(self)
+
+
+def as_tree(value: object) -> Tree:
+    """Guards each public function against a file name or a widget in place of the tree."""
+    if isinstance(value, Tree):
+        return value
+    advice = "use its .tree" if hasattr(value, "tree") else "read a table with st.read(...) first"
+    raise InputError(f"Expected a system tree, not a {type(value).__name__}; {advice}.")
+
+
+def clean_name(name: object) -> str:
+    if not isinstance(name, str):
+        raise InputError(f"A node's first argument is its name, as text; got {name!r}.")
+    name = str(name).strip()
+    if not name:
+        raise InputError("A node's name cannot be empty.")
+    if len(name) > MAX_NAME_LENGTH:
+        raise InputError(f"The name {name[:30]!r}... is longer than {MAX_NAME_LENGTH:,} characters.")
+    if found := _UNSTORABLE.search(name):
+        raise InputError(f"The name {name!r} holds the control character {found[0]!r}; remove it.")
+    return name
+
+
+def record_text(node: Tree) -> str:
+    """A node's own tests in a few characters; empty if it has none."""
+    if node.trials is not None:
+        return f"{node.trials} planned" if node.failures is None else f"{node.passed}/{node.trials}"
+    if node.time is None:
+        return ""
+    if node.failures is None:
+        return f"time {node.time:,.10g} planned"
+    return f"{node.failures} failure{'s' * (node.failures != 1)} in {node.time:,.10g}"
+
+
+def _clean_fields(
+    name: str, fields: Mapping[str, Any], is_component: bool
+) -> tuple[Record, Prior | None, float | None]:
+    for key in fields.keys() - RecordFields.__annotations__.keys():
+        raise InputError(
+            f"{name!r}: unknown keyword {key!r}.{did_you_mean(key, RecordFields.__annotations__)}"
+        )
+    tests = dict(fields)
+    prior, cost = tests.pop("prior", None), tests.pop("cost", None)
+    if prior is not None and not is_component:
+        raise InputError(f"{name!r} has parts, so its prior follows from theirs; put priors on components.")
+    return (
+        make_record(name, **tests),
+        None if prior is None else make_prior(prior, f"{name!r}: the prior"),
+        None if cost is None else checks.positive(cost, f"{name!r}: cost"),
+    )
+
+
+def _fitted(name: str, structure: Structure | None, children: tuple[Tree, ...]) -> Structure | None:
+    check_children(name, children)
+    if structure is None:
+        if children:
+            raise InputError(f"{name!r} has parts, so it needs a structure, such as series or parallel.")
+        return None
+    if not children:
+        raise InputError(f"{name!r} has a structure but no parts; add some, or make it a component.")
+    return structure.fitted(name, [child.name for child in children])
+
+
+def check_children(name: str, children: Iterable[object]) -> None:
+    for child in children:
+        if not isinstance(child, Tree):
+            advice = (
+                "unpack a list with *" if isinstance(child, list | tuple) else "build it with component()"
+            )
+            raise InputError(f"{name!r}: a part must be a node, not a {type(child).__name__}; {advice}.")
+
+
+def _mirrored(prior: Prior | None) -> Prior | None:
+    if prior is None or isinstance(prior, tuple):
+        return prior and (prior[1], prior[0])
+    density = getattr(prior, "pdf", prior)
+    return lambda p: density(1 - p)
+
+
+def _from_flat(rows: tuple[tuple[Any, ...], ...]) -> Tree:
+    built: list[Tree] = []
+    for name, structure, children, *fields in reversed(rows):
+        built.append(Tree(name, structure, [built.pop() for _ in range(children)], **dict(fields)))
+    return built[0]

@@ -1,0 +1,49 @@
+"""Numbers as they read in sentences, tables and diagrams."""
+
+from __future__ import annotations
+
+import math
+
+
+def chance_text(p: float, q: float | None = None) -> str:
+    """A reliability to four decimals, with more where those would show it as 0 or 1.
+
+    >>> chance_text(0.89149), chance_text(0.9999987), chance_text(1.0, 1e-18), chance_text(3e-7)
+    ('0.8915', '0.9999987', '1 - 1.0e-18', '3.0e-07')
+    """
+    q = 1.0 - p if q is None else q
+    if 0 < p < 0.001:
+        return f"{p:.1e}"
+    if 0 < q < 1e-8:
+        return f"1 - {q:.1e}"
+    decimals = 1 - math.floor(math.log10(q)) if 0 < q < 0.001 else 4
+    return f"{p:.{decimals}f}"
+
+
+def amount_text(amount: float) -> str:
+    """A count that may be fractional or huge, such as a number of virtual trials.
+
+    >>> amount_text(12), amount_text(100.238), amount_text(0.256), amount_text(3.3e17)
+    ('12', '100.2', '0.26', '3.3e+17')
+    """
+    if amount >= 1e9 or 0 < amount < 0.01:
+        return f"{amount:.2g}"
+    text = f"{amount:,.2f}" if amount < 10 else f"{amount:,.1f}"
+    return text.rstrip("0").rstrip(".")
+
+
+def percent_text(fraction: float) -> str:
+    """
+    >>> percent_text(0.9), percent_text(0.9999)
+    ('90%', '99.99%')
+    """
+    return f"{100 * fraction:.12g}%"
+
+
+def counted(amount: float, noun: str, plural: str | None = None) -> str:
+    """
+    >>> counted(1, "trial"), counted(2.5, "pass", "passes")
+    ('1 trial', '2.5 passes')
+    """
+    text = amount_text(amount)
+    return f"{text} {noun if text == '1' else plural or noun + 's'}"

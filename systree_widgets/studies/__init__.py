@@ -1,0 +1,1 @@
+"""How a method behaves over repeated experiments: coverage and efficiency."""
