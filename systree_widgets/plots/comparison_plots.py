@@ -1,0 +1,44 @@
+"""The methods' answers side by side."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .style import BLUE, GREY, axes, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ..methods.results import Comparison
+
+
+def limits(comparison: Comparison, *, ax: Axes | None = None) -> Axes:
+    """Each method's limit and estimate, from the result of ``compare``.
+
+    >>> import systree_widgets as st
+    >>> limits(st.compare(st.component("pump", passed=45, trials=50))).get_xlabel()
+    'reliability of pump'
+    """
+    ax = axes(ax)
+    results = list(comparison.values())
+    rows = np.arange(len(results))
+    lower = np.array([result.lower for result in results])
+    estimate = np.array([result.estimate for result in results])
+    end = np.array([result.estimate if result.upper is None else result.upper for result in results])
+    ax.hlines(rows, lower, np.where(np.isfinite(end), end, lower), color=GREY, linewidth=1.5)
+    ax.plot(lower, rows, "|", color=BLUE, markersize=14, markeredgewidth=3, label="lower limit")
+    ax.plot(estimate, rows, "o", color=GREY, label="estimate")
+    for row, result in enumerate(results):
+        text = result._texts()["lower"]
+        ax.annotate(text, (result.lower, row), (-6, 0), textcoords="offset points", ha="right", va="center")
+    ax.set_yticks(rows, [result._title for result in results])
+    ax.margins(x=0.18)
+    quantity = "reliability" if hasattr(results[0], "unreliability") else "mean life"
+    if quantity == "reliability":
+        left, right = ax.get_xlim()
+        ax.set_xlim(left, min(right, 1 + 0.02 * (right - left)))
+    ax.set(xlabel=f"{quantity} of {literal(comparison.tree.name)}", ylim=(len(rows) - 0.5, -0.5))
+    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+    return ax

@@ -1,0 +1,118 @@
+"""Repeating a test programme on a system whose truth is known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..methods.base import Limits, Method, Outcomes
+from ..methods.registry import find_method
+from ..methods.virtual_system import true_sizes
+from ..model.arrays import Array, Chance, ratio
+from ..model.design import Design
+from ..model.errors import InputError
+from ..model.tree import Tree
+
+TIE = 1e-12  # a limit this close to the truth, relatively, equals it but for rounding
+
+
+class Draws(NamedTuple):
+    """Repeated experiments at one truth, a value for each. ``covered``: the claim made was true."""
+
+    estimate: Array
+    lower: Array
+    covered: Any
+
+
+class Experiments(NamedTuple):
+    """A test programme at one or more truths.
+
+    ``true_value`` is what the limit bounds, in the truths' shape: a reliability or a mean life.
+    ``draw(index, runs, rng)`` repeats the programme at the truth with that flat index.
+    ``standard_error()`` is the root of the Cramér-Rao bound, in the truths' shape.
+    """
+
+    true_value: Array
+    draw: Callable[[int, int, np.random.Generator], Draws]
+    standard_error: Callable[[], Array]
+
+
+class Procedure(NamedTuple):
+    """A method with its settings, on a design's trials."""
+
+    design: Design
+    method: Method
+    confidence: float
+    sides: int
+    options: Mapping[str, Any]
+
+    @property
+    def alpha(self) -> float:
+        return (1.0 - self.confidence) / self.sides
+
+    def limits(self, failures: Array) -> Limits:
+        outcomes = Outcomes(self.design, self.design.trials, failures)
+        return self.method.limits(outcomes, self.alpha, self.sides == 2, **self.options)
+
+
+def procedure(
+    tree: Tree, method: str, confidence: float, sides: int, options: Mapping[str, Any]
+) -> Procedure:
+    design = tree._design
+    chosen = find_method(method, options)
+    if not design.trials.any():
+        raise InputError(f"{tree.name!r} has no trials to repeat; give its components trials=.")
+    chosen.check(design, design.trials)
+    return Procedure(design, chosen, confidence, sides, options)
+
+
+def every_reliability(design: Design, truth: Any) -> tuple[Chance, tuple[int, ...]]:
+    """Each row's true reliability as (nodes, truths), and the shape that the truths came in."""
+    p, q = design.truth(truth)
+    if p.size == 0:
+        raise InputError("The arrays of true reliabilities are empty.")
+    return design.propagate(p.reshape(len(p), -1), q.reshape(len(q), -1)), p.shape[1:]
+
+
+def at_most(limit: Chance, p: float, q: float) -> Any:
+    """Whether each limit is at most the reliability p, judged on the side that has the digits."""
+    return limit.q >= q * (1 - TIE) if q < p else limit.p <= p * (1 + TIE)
+
+
+def covers(lower: Chance, upper: Chance | None, p: float, q: float) -> Any:
+    below = at_most(lower, p, q)
+    return below if upper is None else below & at_most(upper.flipped(), q, p)
+
+
+def pass_fail_experiments(chosen: Procedure, every: Chance, shape: tuple[int, ...]) -> Experiments:
+    design = chosen.design
+    trials = design.trials.astype(np.int64)[:, None]
+
+    def draw(index: int, runs: int, rng: np.random.Generator) -> Draws:
+        failures = rng.binomial(trials, every.q[:, index, None], (len(design), runs)).astype(float)
+        # Small samples repeat their outcomes often, and some methods are slow.
+        keys = np.ascontiguousarray(failures.T).view(f"V{8 * len(design)}")[:, 0]
+        _, first, repeat = np.unique(keys, return_index=True, return_inverse=True)
+        limits = chosen.limits(failures[:, first])
+        covered = covers(limits.lower, limits.upper, every.p[0, index], every.q[0, index])
+        return Draws(limits.estimate.p[repeat], limits.lower.p[repeat], covered[repeat])
+
+    def standard_error() -> Array:
+        size = true_sizes(design, design.trials, every)[0]
+        return np.sqrt(ratio(every.p[0] * every.q[0], size)).reshape(shape)
+
+    return Experiments(every.p[0].reshape(shape), draw, standard_error)
+
+
+def experiments(
+    tree: Tree, truth: Any, method: str, confidence: float, sides: int, options: Mapping[str, Any]
+) -> Experiments:
+    """The experiments for any tree: pass/fail, life or mixed."""
+    if tree._design.time.any():
+        from .life_coverage import life_experiments
+
+        return life_experiments(tree, truth, method, confidence, sides, options)
+    chosen = procedure(tree, method, confidence, sides, options)
+    return pass_fail_experiments(chosen, *every_reliability(chosen.design, truth))
