@@ -1,0 +1,67 @@
+"""01, one component."""
+
+from __future__ import annotations
+
+import itertools
+
+from scipy import stats
+
+from ...methods.assess import assess
+from ...model.builders import component
+from ...studies.coverage import coverage
+from ..checking import Exercise
+from .advice import ALPHA_FOR_CONFIDENCE, ESTIMATE_FOR_LIMIT, TWO_SIDED
+
+
+def _limit(passed: int, trials: int, confidence: float = 0.9, sides: int = 1) -> float:
+    return assess(component("part", passed=passed, trials=trials), confidence=confidence, sides=sides).lower
+
+
+def _trials_needed(failures: int, sides: int = 1) -> int:
+    return next(n for n in itertools.count(failures + 1) if _limit(n - failures, n, sides=sides) >= 0.9)
+
+
+def _valve_coverage(method: str) -> float:
+    return coverage(component("valve", trials=60), 0.98, method).probability
+
+
+EXERCISES = {
+    "1.1": Exercise(
+        lambda: _limit(15, 15, 0.95),
+        {
+            ALPHA_FOR_CONFIDENCE: lambda: _limit(15, 15, 0.05),
+            TWO_SIDED: lambda: _limit(15, 15, 0.95, sides=2),
+            "That is the limit at 90%; this one asks for 95%.": lambda: _limit(15, 15),
+            "That is the rule of thumb, 1 - 3/n, which is rough for 15 trials.": lambda: 1 - 3 / 15,
+            ESTIMATE_FOR_LIMIT: lambda: 1.0,
+        },
+    ),
+    "1.2": Exercise(
+        lambda: _limit(45, 50),
+        {
+            ALPHA_FOR_CONFIDENCE: lambda: _limit(45, 50, 0.1),
+            TWO_SIDED: lambda: _limit(45, 50, sides=2),
+            "The second shape is the failures plus one.": lambda: stats.beta.ppf(0.1, 45, 5),
+            "Only the second shape gets the extra one.": lambda: stats.beta.ppf(0.1, 46, 6),
+            ESTIMATE_FOR_LIMIT: lambda: 0.9,
+        },
+    ),
+    "1.3": Exercise(
+        lambda: _trials_needed(1),
+        {
+            "That is the number of passes; count the failed trial too.": lambda: _trials_needed(1) - 1,
+            "One more trial does not make up for a failure: compute the limit.": lambda: (
+                _trials_needed(0) + 1
+            ),
+            TWO_SIDED: lambda: _trials_needed(1, sides=2),
+        },
+    ),
+    "1.4": Exercise(
+        lambda: _valve_coverage("normal"),
+        {
+            "That is the Clopper-Pearson limit's coverage.": lambda: _valve_coverage("virtual_system"),
+            "That is the chance that the claim is false.": lambda: 1 - _valve_coverage("normal"),
+            "That is the confidence promised, not the coverage delivered.": lambda: 0.9,
+        },
+    ),
+}

@@ -1,0 +1,126 @@
+"""Plain figures and tables in one call, so that the notebooks hold no plotting code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..plots.style import DASHES, GREY, PALETTE, axes, literal
+from ..plots.tables import table_html
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+
+def plot(
+    x: ArrayLike,
+    curves: Mapping[str, ArrayLike],
+    xlabel: str,
+    ylabel: str,
+    *,
+    points: Mapping[str, tuple[ArrayLike, ArrayLike]] | None = None,
+    hlines: Mapping[str, float] | None = None,
+    vlines: Mapping[str, float] | None = None,
+    log: str = "",
+    ylim: tuple[float, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Labelled curves against ``x``, with labelled points and grey reference lines.
+
+    ``log`` names the logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
+
+    >>> plot([1, 2, 3], {"squares": [1, 4, 9]}, "n", "value", hlines={"five": 5}).get_xlabel()
+    'n'
+    """
+    ax = axes(ax)
+    for place, (label, y) in enumerate(curves.items()):
+        ax.plot(x, y, color=PALETTE[place % 7], linestyle=DASHES[place % 7], label=literal(label))
+    for place, (label, (across, up)) in enumerate((points or {}).items()):
+        colour = PALETTE[(len(curves) + place) % 7]
+        ax.plot(across, up, "osD^v"[place % 5], color=colour, markersize=5, label=literal(label))
+    if "x" in log:
+        ax.set_xscale("log")
+    if "y" in log:
+        ax.set_yscale("log")
+    if ylim:
+        ax.set_ylim(*ylim)
+    return _finish(ax, xlabel, ylabel, hlines, vlines)
+
+
+def bars(
+    x: ArrayLike,
+    heights: Mapping[str, ArrayLike],
+    xlabel: str,
+    ylabel: str,
+    *,
+    stacked: bool = False,
+    hlines: Mapping[str, float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Labelled sets of bars, side by side or stacked, at whole numbers or over names.
+
+    >>> len(bars(["a", "b"], {"before": [1, 2], "after": [2, 3]}, "part", "trials").patches)
+    4
+    """
+    ax = axes(ax)
+    at = np.asarray(x)
+    if at.dtype.kind in "iuf":
+        ax.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
+    else:
+        ax.set_xticks(np.arange(len(at)), [literal(name) for name in at])
+        at = np.arange(len(at))
+    width = 0.8 if stacked else 0.8 / len(heights)
+    bottom = np.zeros(len(at))
+    for place, (label, y) in enumerate(heights.items()):
+        shift = 0.0 if stacked else (place + 0.5) * width - 0.4
+        ax.bar(at + shift, y, width, bottom=bottom, color=PALETTE[place % 7], label=literal(label))
+        bottom = bottom + np.asarray(y, dtype=float) * stacked
+    return _finish(ax, xlabel, ylabel, hlines, None)
+
+
+def _finish(
+    ax: Axes, xlabel: str, ylabel: str, hlines: Mapping[str, float] | None, vlines: Mapping[str, float] | None
+) -> Axes:
+    references = [(ax.axhline, *line) for line in (hlines or {}).items()]
+    references += [(ax.axvline, *line) for line in (vlines or {}).items()]
+    for place, (draw, label, at) in enumerate(references):
+        draw(at, color=GREY, linewidth=1, linestyle=DASHES[place % 7], label=literal(label))
+    ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
+    if len(ax.get_legend_handles_labels()[0]) > 1:
+        ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+    return ax
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def __repr__(self) -> str:
+        lines = [self.headings, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+    def _repr_html_(self) -> str:
+        return table_html(self.headings, self.rows)
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 4) -> Table:
+    """Rows as a table, with fractions rounded to ``decimals``.
+
+    >>> show_table(["trials", "limit"], [(10, 0.79433)])
+    trials  limit
+    10      0.7943
+    """
+
+    def text(cell: object) -> str:
+        if isinstance(cell, Real) and not isinstance(cell, Integral):
+            return f"{float(cell):z.{decimals}f}"
+        return "" if cell is None else str(cell)
+
+    return Table([*map(str, headings)], [[*map(text, row)] for row in rows])

@@ -1,0 +1,112 @@
+"""The course's form, and its exercises. nbval checks the outputs."""
+
+import json
+import re
+import subprocess
+import sys
+
+import nbformat
+import numpy as np
+import pytest
+from IPython.core.inputtransformer2 import TransformerManager
+from nbclient import NotebookClient
+
+from systree_widgets.course.checking import _judge, exercises
+from tests.support import ROOT
+
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+LESSONS = NOTEBOOKS[1:]
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem[:2])
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem[:2])
+
+
+def sources(path, kind):
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
+
+
+def checks_in(source):
+    return re.findall(r'\bcheck\(\s*"([\d.]+)"', source)
+
+
+@each_lesson
+def test_every_worked_solution_passes_its_check(path):
+    notebook = nbformat.read(path, 4)
+    cells, solved = [], []
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cells.append(cell)
+        elif "<summary>Solution</summary>" in cell.source:
+            for code in re.findall(r"```python\n(.*?)```", cell.source.split("<summary>Solution")[1], re.S):
+                cells.append(nbformat.v4.new_code_cell(code))
+                solved += [(number, cells[-1]) for number in checks_in(code)]
+    notebook.cells = cells
+    NotebookClient(notebook, resources={"metadata": {"path": str(path.parent)}}).execute()
+    asked = checks_in("\n".join(sources(path, "code")))
+    assert [number for number, _ in solved] == asked == list(exercises(int(path.stem[:2])))
+    for number, cell in solved:
+        assert cell.outputs[-1].data["text/plain"] == f"Exercise {number}: correct."
+
+
+def spoiled(answer):
+    if isinstance(answer, str):
+        return answer + "x"
+    if isinstance(answer, dict):
+        return {key: spoiled(value) for key, value in answer.items()}
+    return np.asarray(answer) * 1.05 + np.asarray(answer).dtype.kind.count("i")
+
+
+@each_lesson
+def test_wrong_answers_fail_and_mistakes_are_recognised(path):
+    tasks = exercises(int(path.stem[:2]))
+    assert len(tasks) >= 3
+    for number, task in tasks.items():
+        assert _judge(task, task.answer())[0], number
+        assert not _judge(task, spoiled(task.answer()))[0], number
+        for advice, wrong in task.mistakes.items():
+            assert _judge(task, wrong()) == (False, f"not yet. {advice}"), number
+
+
+@each_lesson
+def test_a_lesson_has_its_parts(path):
+    prose = "\n".join(sources(path, "markdown"))
+    count = len(re.findall(r"^### Exercise \d\.\d", prose, re.M))
+    assert count >= 4
+    assert prose.count("<summary>Hint</summary>") == prose.count("<summary>Solution</summary>") == count
+    assert "## Summary" in prose and "**Predict" in prose
+    if path != NOTEBOOKS[-1]:
+        assert f"({NOTEBOOKS[NOTEBOOKS.index(path) + 1].name})" in sources(path, "markdown")[-1]
+
+
+@each_notebook
+def test_a_notebook_is_saved_clean_and_whole(path):
+    text = path.read_text(encoding="utf-8")
+    code = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert max(len(cell["source"]) for cell in code) <= 15
+    outputs = [output for cell in code for output in cell["outputs"]]
+    assert not [each for each in outputs if each["output_type"] == "error" or each.get("name") == "stderr"]
+    assert (
+        not re.search(r"site-packages|/tmp/|widget-view|object at 0x|NBVAL_", text) and str(ROOT) not in text
+    )
+    for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", "\n".join(sources(path, "markdown"))):
+        assert (path.parent / link).exists(), link
+
+
+@each_notebook
+def test_a_notebook_uses_public_names_only(path):
+    code = TransformerManager().transform_cell("\n".join(sources(path, "code")))
+    assert not re.search(r"\w\._\w|from systree_widgets\.(?!course |widgets |plots )", code)
+
+
+def test_a_wrong_formula_in_the_library_fails_the_notebooks(tmp_path, monkeypatch):
+    # Run at the kernel's start: the limit (1.18) loses its "+ 1".
+    startup = tmp_path / "profile_default/startup"
+    startup.mkdir(parents=True)
+    (startup / "spoil.py").write_text(
+        "from systree_widgets.methods import beta as _beta\n"
+        "_beta.binomial_lower = lambda passed, failed, alpha: _beta.beta_quantile(passed, failed, alpha)\n"
+    )
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    command = [sys.executable, "-m", "pytest", "--nbval", "-x", "-q", "-p", "no:cacheprovider", NOTEBOOKS[0]]
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 1 and "Cell outputs differ" in run.stdout
