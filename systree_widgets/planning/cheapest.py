@@ -1,0 +1,217 @@
+"""The search for the cheapest plan whose limit reaches a target.
+
+A limit has corners and jumps, as when the smallest sample caps a series, so the search asks only for its
+values. A local search over the proportions of the plan comes first; on a small tree, branch and bound follows.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.arrays import Array, Mask
+from ..model.errors import InputError
+from ..model.wording import chance_text
+from .information import Information, planning_values
+from .judge import Judge
+from .spending import fractional_plan
+
+_MOST_TRIALS = 1e14  # of one node; a tenth of what a record can hold
+_EFFORT = 1.5  # for each of the two searches
+_FACTORS = (8.0, 2.0, 1.4, 1.15, 1.05, 1.015)
+_FEW_TESTS = 8
+_NEAR_ENOUGH = 0.003  # branch and bound does not chase a smaller saving
+
+
+def cheapest_plan(judge: Judge, costs: Array, target: float) -> tuple[Array, bool]:
+    """Further trials for each row, and whether the search ruled out a plan that is clearly cheaper."""
+    search = _Search(judge, costs, target)
+    search.start()
+    search.improve()
+    thorough = search.testable.sum() <= _FEW_TESTS and search.branch_and_bound()
+    search.trim()
+    return search.best, bool(thorough)
+
+
+class _Search:
+    """A shape gives the proportions of the nodes' trials, old and new together; 0 leaves a node alone."""
+
+    def __init__(self, judge: Judge, costs: Array, target: float) -> None:
+        self.judge, self.design, self.costs, self.target = judge, judge.design, costs, target
+        self.testable: Mask = np.isfinite(costs)
+        self.prices: Array = np.where(self.testable, costs, 0.0)
+        self.best, self.cost = np.zeros(len(costs)), np.inf
+        self.highest = 0.0
+        self.ends = np.arange(len(costs)) + [node._size for node in self.design.nodes]
+
+    def offer(self, plan: Array) -> bool:
+        """Keep a plan if it is cheaper than the best and passes wherever the failures fall."""
+        if self.prices @ plan >= self.cost or self.judge.worst(plan) < self.target:
+            return False
+        self.best, self.cost = plan, float(self.prices @ plan)
+        return True
+
+    def start(self) -> None:
+        for shape in self._first_shapes():
+            self._scale(shape)
+        if np.isfinite(self.cost):
+            return
+        method, name = self.judge.method, self.design.names[0]
+        if self.judge.refusal is not None:
+            raise InputError(
+                f"No plan that {method.name} can assess reaches the target: {self.judge.refusal}"
+            )
+        raise InputError(
+            f"No tests can demonstrate {self.target:.15g} for {name!r}: with up to {_MOST_TRIALS:g} trials of "
+            f"each part, the {method.title} limit reaches only {chance_text(self.highest)}. Lower the target."
+        )
+
+    def _first_shapes(self) -> list[Array]:
+        design, trials = self.design, self.judge.trials
+        above = np.zeros(len(design), dtype=bool)
+        for _, rows, children in reversed(design.steps):
+            above[children] = above[rows] | self.testable[rows]
+        information = Information(design, planning_values(design, trials))
+        budget = self.prices.sum() * (trials.max() + 1 / (1 - self.target))
+        precise = fractional_plan(information, trials, self.costs, budget)
+        shapes = [design.is_component, self.testable & ~above, (precise >= 0.5) * (trials + precise)]
+        return list(np.unique([shape / shape.max() for shape in shapes if shape.any()], axis=0))
+
+    def _plans(self, shapes: Array, scales: Array) -> Array:
+        trials = self.judge.trials
+        sizes = np.maximum(np.floor(shapes * scales[:, None] * (1 + 1e-15)), shapes > 0)
+        return np.maximum(sizes - trials, 0.0)
+
+    def _scale(self, shape: Array) -> bool:
+        """Offer the smallest plan of this shape that passes."""
+        shape = shape / shape.max()
+        while (plan := self._smallest(shape)) is not None and self.prices @ plan < self.cost:
+            if self.offer(plan):
+                return True
+            if self.judge.limits(plan[None])[0] >= self.target:  # the judge has learnt nothing new
+                break
+        return False
+
+    def _smallest(self, shape: Array) -> Array | None:
+        points = 16 if self.judge.batched else 1
+        low, high, found = 0.0, 1.0, None
+        scales = 2.0 ** np.arange(points)
+        while found is None or high - low > max(0.25, 1e-15 * high):
+            plans = self._plans(shape, scales)
+            limits = self.judge.limits(plans)
+            self.highest = max(self.highest, limits.max())
+            passing = limits >= self.target
+            if passing.any():
+                first = int(passing.argmax())
+                low, high, found = scales[first - 1] if first else low, scales[first], plans[first]
+            else:
+                low = scales[-1]
+                if found is None and (low >= _MOST_TRIALS or self.prices @ plans[-1] >= self.cost):
+                    return None
+            if found is None:
+                scales = np.minimum(low * 2.0 ** np.arange(1, points + 1), _MOST_TRIALS)
+            else:
+                scales = np.linspace(low, high, points + 2)[1:-1]
+        return found
+
+    def improve(self) -> None:
+        """Change the shape, coarsely and then finely, for as long as that saves anything."""
+        stop = self.judge.effort + _EFFORT
+        before = np.inf
+        while self.cost < before:
+            before = self.cost
+            for factor in _FACTORS:
+                while self.judge.effort < stop and self._step(factor):
+                    pass
+
+    def _step(self, factor: float) -> bool:
+        shape = (self.best > 0) * (self.judge.trials + self.best)
+        moves = self._moves(shape, factor)
+        shapes = np.vstack([shape, moves[moves.any(axis=1)]])
+        limits = self.judge.limits(self._just_cheaper(shapes))
+        # On a large tree, making all the helpful changes at once saves many steps.
+        helpful = shapes[limits > limits[0]]
+        if len(helpful) > 1:
+            together = np.maximum(helpful.max(axis=0) - shape, 0) + np.minimum(helpful.min(axis=0), shape)
+            if together.any():
+                shapes = np.vstack([shapes, together])
+                limits = np.r_[limits, self.judge.limits(self._just_cheaper(together[None]))]
+        order = np.argsort(-limits, kind="stable")[:3]
+        return any(self._scale(shapes[each]) for each in order if limits[each] >= self.target)
+
+    def _moves(self, shape: Array, factor: float) -> Array:
+        """Shapes in which one node, or one whole subtree, has more trials, fewer or none."""
+        sizes = self.judge.trials + self.best
+        more = self.testable * np.maximum(sizes * factor, sizes + 1)
+        fewer = np.maximum(np.minimum(shape / factor, shape - 1), 0)
+        rows = np.arange(len(shape))
+        # A very large tree changes only its largest subtrees.
+        chosen = np.sort(np.argsort(rows - self.ends, kind="stable")[: max(1, 100_000 // len(rows))])[:, None]
+        itself, inside = rows == chosen, (rows >= chosen) & (rows < self.ends[chosen])
+        changes = [(itself, more), (itself, fewer), (inside & (shape > 0), more), (inside, fewer)]
+        moves = [np.where(where, new, shape) for where, new in changes]
+        if factor == _FACTORS[0]:  # move the testing to another level, or to one part of several
+            level = np.where(inside, sizes, 1).max(axis=1, keepdims=True)
+            parents = np.maximum(self.design.parents[chosen], 0)
+            family = (rows >= parents) & (rows < self.ends[parents])
+            moves.append(np.where(inside, 0, shape))
+            for cleared in (inside, family):
+                for new in (itself & self.testable, inside & self.design.is_component):
+                    least = self.design.is_component * 1e-9 * (cleared is family)
+                    size = level if cleared is inside else sizes.max()
+                    moves.append(np.where(new, size, np.where(cleared, least, shape)))
+        return np.array(list({move.tobytes(): move for move in np.vstack(moves)}.values()))
+
+    def _just_cheaper(self, shapes: Array) -> Array:
+        """For each shape, the largest plan that costs less than the best."""
+        shapes = shapes / shapes.max(axis=1, keepdims=True)
+        low = np.zeros(len(shapes))
+        high = np.minimum(
+            (self.cost + self.prices @ (self.judge.trials + 1)) / (shapes @ self.prices), _MOST_TRIALS
+        )
+        for _ in range(int(np.clip(np.log2(high.max()) + 4, 4, 24))):
+            middle = (low + high) / 2
+            cheaper = self._plans(shapes, middle) @ self.prices < self.cost
+            low, high = np.where(cheaper, middle, low), np.where(cheaper, high, middle)
+            self.judge.effort += 1e-8 * shapes.size
+        return self._plans(shapes, low)
+
+    def branch_and_bound(self) -> bool:
+        """Split boxes of cheaper plans, and drop a box when even its largest plan falls short."""
+        stop = self.judge.effort + _EFFORT
+        batch = 4096 if self.judge.batched else 8
+        low = np.zeros((1, len(self.costs)))
+        high = _MOST_TRIALS * self.testable[None]
+        while len(low) and self.judge.effort < stop:
+            (low, waiting_low), (high, waiting_high) = np.split(low, [batch]), np.split(high, [batch])
+            room = self.cost * (1 - _NEAR_ENOUGH) - low @ self.prices
+            high = np.minimum(high, low + np.floor(room[:, None] / self.costs))
+            low, high = low[room >= 0], high[room >= 0]
+            hopeful = self.judge.limits(high, exposed=low) >= self.target
+            low, high = low[hopeful], high[hopeful]
+            for plan in high[np.argsort(high @ self.prices)]:
+                if self.prices @ plan >= self.cost or self.judge.effort >= stop:
+                    break
+                if self.judge.limits(plan[None])[0] >= self.target:
+                    self.offer(plan)
+            low, high = _halves(low, high, self.prices)
+            low, high = np.vstack([waiting_low, low]), np.vstack([waiting_high, high])
+        return not len(low)
+
+    def trim(self) -> None:
+        """Drop single trials that are not needed."""
+        stop = self.judge.effort + _EFFORT / 3
+        while self.judge.effort < stop:
+            tested = np.flatnonzero(self.best)
+            tested = tested[np.argsort(-self.prices[tested], kind="stable")][:50]
+            plans = self.best - (tested[:, None] == np.arange(len(self.best)))
+            if not any(self.offer(plan) for plan in plans[self.judge.limits(plans) >= self.target]):
+                return
+
+
+def _halves(low: Array, high: Array, prices: Array) -> tuple[Array, Array]:
+    """Each box cut in two across its dearest side. A box of one plan is finished."""
+    widths = (high - low) * prices
+    low, high, widths = (each[widths.any(axis=1)] for each in (low, high, widths))
+    cut = widths.argmax(axis=1)[:, None] == np.arange(len(prices))
+    middle = np.floor((low + high) / 2)
+    return np.vstack([low, np.where(cut, middle + 1, low)]), np.vstack([np.where(cut, middle, high), high])

@@ -1,0 +1,190 @@
+"""The cheapest further tests that would demonstrate a reliability target."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..methods.registry import find_method
+from ..model import checks
+from ..model.arrays import Array
+from ..model.design import Design, plain
+from ..model.tree import Tree, as_tree
+from ..model.wording import chance_text, counted, percent_text
+from .cheapest import cheapest_plan
+from .costs import cost_notes, cost_text, trial_costs, trials_run
+from .judge import Judge
+from .plan import Allocation, by_name
+
+MAX_FAILURES = 1_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DemonstrationPlan:
+    """Further trials that demonstrate ``target`` at ``confidence`` by ``method``, if at most ``failures`` fail.
+
+    Attributes
+    ----------
+    trials
+        A mapping from name to further trials. It is empty if the target is met already.
+    cost
+        Of all those trials.
+    lower
+        The limit that they reach, with the allowed failures in their worst places.
+    notes
+        Plain sentences on what the plan assumes.
+    """
+
+    trials: Allocation
+    lower: float
+    target: float
+    confidence: float
+    failures: int
+    method: str
+    notes: tuple[str, ...]
+
+    @property
+    def cost(self) -> float:
+        return self.trials.cost
+
+    def applied(self, failures: Mapping[str, int] | None = None) -> Tree:
+        """The tree with the plan's trials in its results. They all pass, but for ``failures``, by name."""
+        return self.trials.applied(failures)
+
+    def chance_of_passing(self, truth: Mapping[str, ArrayLike] | ArrayLike) -> Any:
+        """The exact chance that no more than the allowed number of trials fail.
+
+        ``truth`` gives each component's true reliability, by name, or one value for all; arrays give a
+        curve. With more failures, in harmless places, the limit may still reach the target; that is not
+        counted as passing.
+        """
+        from scipy import stats
+
+        design = self.trials._design
+        q = design.propagate(*design.truth(truth)).q
+        counts = np.arange(self.failures + 1).reshape(-1, *[1] * (q.ndim - 1))
+        so_far = (counts == 0) * np.ones(q.shape[1:])
+        for name, trials in self.trials.items():
+            own = stats.binom.pmf(counts, trials, q[design.rows[name]])
+            so_far = np.array([(so_far[: k + 1] * own[k::-1]).sum(axis=0) for k in range(len(counts))])
+        return plain(np.minimum(so_far.sum(axis=0), 1.0))
+
+    def _sentence(self) -> str:
+        claim = f"{self.target:.15g} at {percent_text(self.confidence)} confidence"
+        limit = f"the {find_method(self.method).title} limit"
+        if not self.trials:
+            return f"The results so far already demonstrate {claim}: {limit} is {chance_text(self.lower)}."
+        condition = "none fails"
+        if self.failures:
+            condition = f"at most {self.failures:,} fail{'s' * (self.failures == 1)}, wherever that happens"
+        return (
+            f"To demonstrate {claim}, run {counted(sum(self.trials.values()), 'more trial')} at a cost of "
+            f"{cost_text(self.cost)}. If {condition}, {limit} will be {chance_text(self.lower)}"
+            f"{' or more' if self.failures else ''}."
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"DemonstrationPlan(trials={self.trials._entries()}, cost={self.cost:.12g}, "
+            f"failures={self.failures}, lower={chance_text(self.lower)}, method={self.method!r})"
+        )
+
+    def _repr_html_(self) -> str:
+        return self.trials._html(self._sentence(), self.notes)
+
+
+def demonstration_plan(
+    tree: Tree,
+    target: float,
+    confidence: float = 0.9,
+    *,
+    failures: int = 0,
+    method: str = "virtual_system",
+    **options: Any,
+) -> DemonstrationPlan:
+    """The cheapest further pass/fail trials that would demonstrate a target.
+
+    The objective is the total cost, subject to ``assess(plan.applied(...), method, confidence).lower``
+    being at least ``target`` for every way in which up to ``failures`` of the new trials can fail. The plan
+    always meets that condition. The search for the cheapest is thorough on a small tree; on a large one, or
+    with a slow method, it is a local search, and a note says so.
+
+    Parameters
+    ----------
+    tree
+        The system, with its results so far and the ``cost`` of one trial of each node. Every component can
+        be tested, at a cost of 1 if it has none. A node with parts is tested only if it has a cost.
+    target
+        The reliability to demonstrate, such as 0.95.
+    confidence, method, **options
+        As for ``assess``.
+    failures
+        How many of the new trials may fail, in all. Allowing some costs more, and gives a good system a
+        better chance of passing.
+
+    Returns
+    -------
+    DemonstrationPlan
+        With ``trials``, ``cost``, ``lower``, ``notes``, ``chance_of_passing(truth)`` and ``applied()``. If
+        the target is met already, ``trials`` is empty. If no tests could reach it, InputError says why.
+
+    Examples
+    --------
+    >>> import systree_widgets as st
+    >>> valve = st.component("valve")
+    >>> plan = st.demonstration_plan(valve, target=0.95, confidence=0.95)
+    >>> plan.trials["valve"], round(plan.chance_of_passing(0.99), 2)
+    (59, 0.55)
+    >>> plan = st.demonstration_plan(valve, target=0.95, confidence=0.95, failures=1)
+    >>> plan.trials["valve"], round(plan.chance_of_passing(0.99), 2)
+    (93, 0.76)
+    """
+    design = as_tree(tree)._design
+    target, confidence = checks.fraction(target, "The target"), checks.fraction(confidence, "confidence")
+    failures = checks.count(failures, "failures", most=MAX_FAILURES)
+    trials = trials_run(design)
+    judge = Judge(design, trials, find_method(method, options), 1.0 - confidence, failures, options)
+    plan, notes = np.zeros(len(design)), []
+    if judge.worst(plan) < target:
+        plan, thorough = cheapest_plan(judge, trial_costs(design), target)
+        notes = [*_cautions(design, trials, target, method), *cost_notes(design)]
+        if not thorough:
+            notes.append("The plan reaches the target, but the search was local: a cheaper one may exist.")
+    allocation = Allocation(design, by_name(design, plan), tuple(notes))
+    return DemonstrationPlan(
+        allocation, judge.worst(plan), target, confidence, failures, method, tuple(notes)
+    )
+
+
+def _cautions(design: Design, trials: Array, target: float, method: str) -> list[str]:
+    notes = []
+    if design.failures.any():
+        # Parts without results are given the benefit of the doubt.
+        q = design.failures[design.components] / np.maximum(trials[design.components], 1)
+        estimate = design.propagate(1 - q, q).p[0]
+        if trials[0]:
+            estimate = min(estimate, 1 - design.failures[0] / trials[0])
+        if estimate < target:
+            notes.append(
+                f"Results so far suggest a reliability of {chance_text(estimate)}, below the target, so "
+                "these tests are unlikely to pass. Check chance_of_passing before you pay for them."
+            )
+    if trials.any():
+        notes.append(
+            "The limit treats the sample sizes as fixed in advance. Testing on until a target is reached "
+            "makes a false claim more likely than the confidence says, so run one plan and stop."
+        )
+    if method == "normal":
+        notes.append(
+            "The normal approximation takes a part without failures for perfect, so this plan is far too "
+            "small to rely on."
+        )
+    elif method != "exact" and design.steps:
+        notes.append(
+            "With few failures this method's confidence is approximate; method='exact' guarantees it."
+        )
+    return notes

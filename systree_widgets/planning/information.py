@@ -1,0 +1,101 @@
+"""How much a set of tests tells about the system, at assumed reliabilities.
+
+By Theorem 1.1 of Zheng Zhongguo, "Virtual system method for system tree", the least variance that the tests
+allow is R(1 - R)/N, where N is the root's number of virtual trials. So a plan should make N large.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from ..model.arrays import Array, Chance, ratio
+from ..model.design import Design
+from ..model.structures import Parallel, Series
+
+_TINY = 1e-100  # keeps the weights finite where hundreds of parts make a chance underflow
+_MOST_TRIALS = 1e150
+_MOST_LOG_ODDS = 40.0
+
+
+def planning_values(design: Design, trials: Array) -> Chance:
+    """The components' most likely reliabilities, once each is given half a pass and half a failure.
+
+    With tests of components alone, that is (passed + ½)/(trials + 1).
+    """
+    leaves = design.components
+    passed, failed = (
+        trials - design.failures + design.is_component / 2,
+        design.failures + design.is_component / 2,
+    )
+    sizes = (passed + failed)[leaves]
+    alone = Chance(passed[leaves] / sizes, failed[leaves] / sizes)
+    if not trials[~design.is_component].any():
+        return alone
+    from scipy import optimize
+
+    scale = np.sqrt(sizes * alone.p * alone.q)  # evens out the curvature
+    start = np.log(alone.p / alone.q)
+
+    def at(moves: Array) -> Chance:
+        log_odds = start + moves / scale
+        return Chance(special.expit(log_odds), special.expit(-log_odds))
+
+    def loss(moves: Array) -> tuple[float, Array]:
+        parts = at(moves)
+        every = design.propagate(*parts)
+        p, q = np.maximum(every.p, 1e-250), np.maximum(every.q, 1e-250)
+        slopes = design.importance(every, passed / p - failed / q)[leaves]
+        return -(passed @ np.log(p) + failed @ np.log(q)), -slopes * parts.p * parts.q / scale
+
+    bounds = optimize.Bounds((-_MOST_LOG_ODDS - start) * scale, (_MOST_LOG_ODDS - start) * scale)
+    options = {"maxfun": max(20, 4000 // len(design.steps)), "ftol": 1e-12}
+    return at(
+        optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    )
+
+
+class Information:
+    """Zheng's (1.12) at fixed reliabilities: a node inherits 1 / Σ (weight / N) trials from its children."""
+
+    def __init__(self, design: Design, parts: Chance) -> None:
+        self.design = design
+        every = design.propagate(*parts)
+        self._one_trial = float(every.p[0] * every.q[0])
+        p, q = np.maximum(every.p, _TINY), np.maximum(every.q, _TINY)
+        weights = np.ones(len(design))
+        for structure, rows, children in design.steps:
+            if isinstance(structure, Series | Parallel):
+                odds = (p[rows] / q[rows]) * (q[children] / p[children])
+                weights[children] = odds if isinstance(structure, Series) else 1 / odds
+            else:
+                slopes = structure.gradient(every.p[children], every.q[children])
+                weights[children] = (slopes * p[children] / p[rows]) * (slopes * q[children] / q[rows])
+        self.weights = np.clip(weights, _TINY**2, 1 / _TINY)
+
+    def sizes(self, trials: Array) -> tuple[Array, Array]:
+        """Each row's virtual trials, and the part of them that it inherits."""
+        sizes, inherited = trials.copy(), np.zeros(len(trials))
+        with np.errstate(divide="ignore", over="ignore"):
+            for _, rows, children in self.design.steps:
+                spread = (self.weights[children] / sizes[children]).sum(axis=0)
+                inherited[rows] = np.minimum(1 / spread, _MOST_TRIALS)
+                sizes[rows] += inherited[rows]
+        return sizes, inherited
+
+    def size(self, trials: Array) -> float:
+        return float(self.sizes(trials)[0][0])
+
+    def variance(self, trials: Array) -> float:
+        size = self.size(trials)
+        return self._one_trial / size if size else np.inf
+
+    def leverage(self, trials: Array) -> tuple[Array, Array]:
+        """The square root of what one trial of each row adds to the root's N, and each row's own N."""
+        sizes, inherited = self.sizes(trials)
+        leverage = ratio(inherited[self.design.parents] * np.sqrt(self.weights), sizes)
+        leverage[0] = 1.0
+        for _, rows, children in reversed(self.design.steps):
+            leverage[children] = np.minimum(leverage[children], _MOST_TRIALS) * leverage[rows]
+            leverage[children] = np.minimum(leverage[children], _MOST_TRIALS)
+        return leverage, sizes

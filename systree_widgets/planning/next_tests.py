@@ -1,0 +1,115 @@
+"""Where further tests cut the uncertainty most."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..model import checks
+from ..model.arrays import Array, Chance
+from ..model.design import Design
+from ..model.errors import InputError, listed
+from ..model.limits import MAX_COUNT
+from ..model.tree import Tree, as_tree
+from .costs import cheapest_cover, cost_notes, cost_text, total_cost, trial_costs, trials_run, untested
+from .information import Information, planning_values
+from .plan import Allocation, by_name
+from .spending import best_spending
+from .variance import one_truth
+
+_TRACE = 1e-3  # of a trial, lent to an untested part so that plans that leave it untested can be ranked
+
+
+def next_tests(tree: Tree, budget: float, *, truth: Mapping[str, float] | float | None = None) -> Allocation:
+    """The further pass/fail trials, within a budget, that cut the uncertainty about the system most.
+
+    The objective is the large-sample variance of the system's estimate once the trials are run: the
+    Cramér-Rao bound g'I⁻¹g, where g is the gradient of the system's reliability in the components' and I
+    is the information in all the trials, old and new, at every level. It is evaluated at planning values:
+    the components' most likely reliabilities after half a pass and half a failure are added to each. With
+    tests of components alone these are (passed + ½)/(trials + 1), so a part that never failed is not taken
+    for perfect. As in ``assess``, tests of a node's parts count only when every part has been tested.
+
+    To reach a given limit at the least cost, use ``demonstration_plan`` instead.
+
+    Parameters
+    ----------
+    tree
+        The system, with its results so far and the ``cost`` of one trial of each node. Every component can
+        be tested, at a cost of 1 if it has none. A node with parts is tested only if it has a cost.
+    budget
+        The most to spend; with no costs, the number of trials.
+    truth
+        Planning values of your own, by component.
+
+    Returns
+    -------
+    Allocation
+        A mapping from name to further trials, with ``cost``, ``variance``, ``notes`` and ``applied()``.
+
+    References
+    ----------
+    Zheng Zhongguo, "Virtual system method for system tree", Theorem 1.1, for the bound on any tree.
+
+    Examples
+    --------
+    >>> import systree_widgets as st
+    >>> pump = st.component("pump", passed=18, trials=20, cost=4)
+    >>> valve = st.component("valve", passed=5, trials=5, cost=1)
+    >>> st.next_tests(st.series("line", pump, valve), budget=60)
+    Allocation({'pump': 6, 'valve': 36}, cost=60)
+    >>> st.next_tests(st.series("line", pump, valve, cost=3), budget=60)["line"]
+    14
+    """
+    design = as_tree(tree)._design
+    trials, costs = trials_run(design), trial_costs(design)
+    budget = _checked_budget(budget, trials, costs)
+    values = planning_values(design, trials) if truth is None else _inside(design, truth)
+    information = Information(design, values)
+    first_look = total_cost(costs, cheapest_cover(design, trials, costs))
+    notes = []
+    if budget < costs.min():
+        plan = np.zeros(len(design))
+        notes.append(f"The budget buys no test; the cheapest costs {cost_text(costs.min())}.")
+    else:
+        lent = _TRACE * untested(design, trials) * (budget < first_look)
+        plan = best_spending(information, trials + lent, costs, budget)
+    if missed := design.named(untested(design, trials + plan)):
+        notes.append(
+            f"This leaves {listed(missed)} untested; to reach every part takes {cost_text(first_look)}."
+        )
+    elif truth is None:
+        notes += _thin_evidence_notes(design, trials, plan)
+    return Allocation(
+        design, by_name(design, plan), (*notes, *cost_notes(design)), information.variance(trials + plan)
+    )
+
+
+def _checked_budget(budget: float, trials: Array, costs: Array) -> float:
+    budget = checks.number(budget, "The budget")
+    if budget < 0:
+        raise InputError(f"The budget must be 0 or more, not {budget:g}.")
+    if budget / float(costs.min()) + trials.max() > MAX_COUNT:
+        raise InputError(f"A budget of {budget:g} could take a node past {MAX_COUNT:,} trials; lower it.")
+    return budget
+
+
+def _inside(design: Design, truth: Mapping[str, float] | float) -> Chance:
+    values = one_truth(design, truth)
+    if certain := [design.names[row] for row in design.components[values.p * values.q == 0]]:
+        raise InputError(
+            f"A part that always works or always fails needs no tests; give {listed(certain)} a planning "
+            "value between 0 and 1, such as 0.999."
+        )
+    return values
+
+
+def _thin_evidence_notes(design: Design, trials: Array, plan: Array) -> list[str]:
+    guessed = design.named(design.is_component & (design.failures == 0) & (plan > trials))
+    if not guessed:
+        return []
+    return [
+        f"With no failure of {listed(guessed)} on record, the plan rests on a guess at how reliable "
+        f"{'it is' if len(guessed) == 1 else 'they are'}. Run part of it, add the results and plan again."
+    ]

@@ -1,0 +1,123 @@
+"""Numbers of trials by node: what every planner returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..model import checks
+from ..model.arrays import Array
+from ..model.design import Design
+from ..model.errors import InputError
+from ..model.tree import Tree
+from ..model.wording import counted
+from .costs import cost_text, total_cost, trial_costs
+
+_SHOWN = 12  # names in a repr
+_ROWS = 200  # in a table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Allocation(Mapping[str, int]):
+    """A mapping from a node's name to its further trials.
+
+    It lists the nodes that get some, in the tree's order. Any other node of the tree gives 0.
+
+    Attributes
+    ----------
+    cost
+        Of all these trials. A component without a cost counts 1 for each.
+    notes
+        Plain sentences on what the plan assumes.
+    variance
+        What ``next_tests`` or ``best_allocation`` made as small as it could; None from other planners.
+    """
+
+    _design: Design
+    _trials: Mapping[str, int]
+    notes: tuple[str, ...] = ()
+    variance: float | None = None
+
+    def __getitem__(self, name: str) -> int:
+        self._design.row(name)
+        return self._trials.get(name, 0)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._trials
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._trials.get(name, default)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._trials)
+
+    def __len__(self) -> int:
+        return len(self._trials)
+
+    @property
+    def cost(self) -> float:
+        rows = [self._design.rows[name] for name in self]
+        return total_cost(trial_costs(self._design)[rows], list(self.values()))
+
+    def applied(self, failures: Mapping[str, int] | None = None) -> Tree:
+        """The tree with these trials added to its results. They all pass, but for ``failures``, by name."""
+        failures = {} if failures is None else failures
+        if not isinstance(failures, Mapping):
+            raise InputError(f"Give the failures by name, such as {{{self._design.names[-1]!r}: 1}}.")
+        failed = {}
+        for name, number in failures.items():
+            failed[name] = checks.count(number, f"The failures of {name!r}")
+            if failed[name] > self[name]:
+                raise InputError(
+                    f"{name!r} has {counted(self[name], 'trial')} in this plan, so it cannot have "
+                    f"{counted(number, 'failure')}; count only the new ones."
+                )
+
+        def with_new_trials(node: Tree) -> dict[str, Any] | None:
+            if node.name not in self:
+                return None
+            before = 0 if node.failures is None else node.trials or 0
+            record = {
+                "trials": before + self[node.name],
+                "failures": (node.failures or 0) + failed.get(node.name, 0),
+            }
+            return {**node._fields(), **record}
+
+        return self._design.tree._rebuilt(with_new_trials)
+
+    def _sentence(self) -> str:
+        if not self:
+            return "No further trials."
+        trials = sum(self.values())
+        return f"Run {trials:,} trial{'s' * (trials != 1)}, at a cost of {cost_text(self.cost)}."
+
+    def _entries(self) -> str:
+        entries = [f"{name!r}: {trials}" for name, trials in list(self.items())[:_SHOWN]]
+        if len(self) > _SHOWN:
+            entries.append(f"... {len(self) - _SHOWN} more")
+        return "{" + ", ".join(entries) + "}"
+
+    def __repr__(self) -> str:
+        return f"Allocation({self._entries()}, cost={self.cost:.12g})"
+
+    def _html(self, sentence: str, notes: tuple[str, ...]) -> str:
+        from ..plots.tables import block_html, table_html
+
+        costs = trial_costs(self._design)
+        rows = []
+        for name, trials in list(self.items())[:_ROWS]:
+            each = costs[self._design.rows[name]]
+            rows.append([name, f"{trials:,}", cost_text(each), cost_text(each * trials)])
+        if len(self) > _ROWS:
+            rows.append([f"and {len(self) - _ROWS:,} more", "", "", ""])
+        table = table_html(["test", "trials", "cost of one", "cost"], rows) if rows else ""
+        return block_html(sentence, table, notes)
+
+    def _repr_html_(self) -> str:
+        return self._html(self._sentence(), self.notes)
+
+
+def by_name(design: Design, trials: Array) -> dict[str, int]:
+    """The rows that have trials, as an Allocation holds them."""
+    return {name: int(number) for name, number in zip(design.names, trials, strict=True) if number > 0}
