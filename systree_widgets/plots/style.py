@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -20,13 +21,26 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2)
 
 FIGURE_SIZE = (6.6, 3.6)
 
+# Fonts with Chinese, Japanese and Korean characters, on Linux, macOS and Windows.
+_FALLBACK_FONTS = (
+    "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans SC", "Source Han Sans SC", "WenQuanYi Zen Hei",
+    "WenQuanYi Micro Hei", "Droid Sans Fallback", "PingFang SC", "Hiragino Sans GB", "Arial Unicode MS",
+    "Apple SD Gothic Neo", "Microsoft YaHei", "SimHei", "Yu Gothic", "Malgun Gothic",
+)  # fmt: skip
+
 
 def axes(ax: Axes | None = None) -> Axes:
     """The given axes, or those of a new pyplot figure, in the house style."""
+    fallbacks = use_fallback_fonts()
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")[1]
+    elif not set(fallbacks) <= set(ax.title.get_fontfamily()):  # made before the fonts were added
+        from matplotlib.text import Text
+
+        for text in ax.findobj(Text):
+            text.set_fontfamily([*text.get_fontfamily(), *fallbacks])
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -40,5 +54,53 @@ def method_style(method: str) -> dict[str, object]:
 
 
 def literal(text: str) -> str:
-    """A user's text, escaped so that matplotlib shows it as typed and never as mathematics."""
-    return text.replace("$", r"\$")
+    r"""A user's text, made safe for matplotlib: never read as mathematics, never dropped from a legend.
+
+    A character that no installed font can draw is spelled out as its code, in place of an empty box.
+
+    >>> print(literal("$x^$"), literal("a\U0010fffd"))
+    \$x^\$ a\U0010fffd
+    """
+    text = text.replace("\t", " ").replace("$", r"\$")
+    if not text.isascii():
+        use_fallback_fonts()
+        text = "".join(char if _drawable(char) else ascii(char)[1:-1] for char in text)
+    # A legend skips labels that start with an underscore; a zero-width space hides it from that rule.
+    return "\u200b" + text if text.startswith("_") else text
+
+
+def use_fallback_fonts() -> tuple[str, ...]:
+    """Put the installed fallback fonts behind matplotlib's own. They draw only what those cannot."""
+    from matplotlib import rcParams
+
+    fallbacks, families = _installed_fallbacks(), rcParams["font.family"]
+    if missing := [family for family in fallbacks if family not in families]:
+        rcParams["font.family"] = [*families, *missing]
+    return fallbacks
+
+
+@cache
+def _installed_fallbacks() -> tuple[str, ...]:
+    """Each font in the list slows all text, so take only those that add a script."""
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    chosen, lacking = [], set("泵あ한")
+    for family in _FALLBACK_FONTS:
+        if family in installed and (added := {char for char in lacking if _has_glyph(family, char)}):
+            chosen.append(family)
+            lacking -= added
+    return tuple(chosen)
+
+
+def _drawable(char: str) -> bool:
+    from matplotlib import rcParams
+
+    return char.isascii() or any(_has_glyph(family, char) for family in rcParams["font.family"])
+
+
+@cache
+def _has_glyph(family: str, char: str) -> bool:
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    return get_font(findfont(FontProperties(family=[family]))).get_char_index(ord(char)) != 0

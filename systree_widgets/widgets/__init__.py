@@ -8,6 +8,8 @@ __getattr__, __dir__, __all__ = _lazy_exports(
         "Workbench": ".workbench",
         "TreeEditor": ".editor",
         "LiveFigure": ".live_figure",
+        "Slider": ".slider",
+        "TreeSliders": ".tree_sliders",
         "OneComponentLab": ".labs.one_component",
         "VirtualSystemLab": ".labs.virtual_system",
         "LifetimeLab": ".labs.lifetimes",

@@ -1,0 +1,130 @@
+// Shows a live figure's frames, and tells the kernel when it is ready for the next one.
+
+const PATIENCE = 150; // milliseconds for which an outdated picture may look current
+
+function isDark(node) {
+  const [red, green, blue] = getComputedStyle(node).color.match(/[\d.]+/g) ?? [0, 0, 0];
+  return Number(red) + Number(green) + Number(blue) > 384; // pale text means a dark page
+}
+
+function render({ model, el }) {
+  el.innerHTML = `
+    <div class="st-picture" aria-busy="false">
+      <div class="st-frame">
+        <img draggable="false">
+        <div class="st-error" role="alert"></div>
+        <div class="st-working" role="status"></div>
+      </div>
+      <div class="st-caption" aria-live="polite"></div>
+    </div>`;
+  const [root, frame, image, error, working, caption] = ["picture", "frame", "frame img", "error", "working", "caption"]
+    .map((name) => el.querySelector(`.st-${name}`));
+  frame.style.aspectRatio = model.get("shape");
+
+  let changes = 0; // of the controls, as seen here
+  let answered = 0; // how many of them the kernel has dealt with
+  let loading = false;
+  let open = true;
+  let timer = null;
+  let screen = "";
+
+  const outdated = () => loading || model.get("busy") || answered < changes;
+
+  function currentScreen() {
+    return { pixels: Math.round(frame.clientWidth * devicePixelRatio), dark: isDark(root) };
+  }
+
+  function askForFrame() {
+    screen = JSON.stringify(currentScreen());
+    try {
+      model.send({ ...currentScreen(), changes });
+    } catch {
+      // There is no kernel. The picture stays dimmed, which is the truth.
+    }
+  }
+
+  function dim(dimmed) {
+    root.classList.toggle("st-outdated", dimmed);
+    working.textContent = !dimmed ? "" : model.get("busy") ? "Working…" : "Waiting for Python…";
+  }
+
+  function updateStatus() {
+    root.ariaBusy = String(outdated());
+    if (!outdated()) {
+      clearTimeout(timer);
+      timer = null;
+      dim(false);
+    } else if (root.classList.contains("st-outdated")) {
+      dim(true);
+    } else {
+      timer ??= setTimeout(() => {
+        timer = null;
+        dim(true);
+        askForFrame();
+      }, PATIENCE);
+    }
+  }
+
+  // The caption changes with the picture, never ahead of it.
+  async function showFrame() {
+    const [number, png] = [model.get("frame"), model.get("png")];
+    const previous = image.src;
+    loading = true;
+    if (png?.byteLength) {
+      image.src = URL.createObjectURL(new Blob([png], { type: "image/png" }));
+      await new Promise((done) => (image.onload = image.onerror = done));
+      URL.revokeObjectURL(previous);
+    }
+    if (number !== model.get("frame") || !open) return;
+    loading = false;
+    image.alt = model.get("alt");
+    image.hidden = !png?.byteLength;
+    error.textContent = model.get("error");
+    caption.innerHTML = model.get("caption");
+    root.dataset.frame = number;
+    clearTimeout(timer);
+    timer = null;
+    updateStatus();
+    askForFrame();
+  }
+
+  function onControlChange() {
+    changes += 1;
+    if (root.classList.contains("st-outdated") && !model.get("busy")) setTimeout(askForFrame);
+    updateStatus();
+  }
+
+  function onScreenChange() {
+    if (frame.clientWidth && screen !== JSON.stringify(currentScreen())) askForFrame();
+  }
+
+  model.on("change:frame", showFrame);
+  model.on("change:busy", updateStatus);
+  model.on("msg:custom", (message) => {
+    answered = Math.max(answered, Math.min(message.answered, changes));
+    updateStatus();
+  });
+
+  const controls = model.get("watched").map((id) => model.widget_manager.get_model(id).catch(() => null));
+  const eachControl = (act) => controls.forEach((found) => found.then((control) => control && act(control)));
+  eachControl((control) => control.on("change", onControlChange));
+
+  const resizes = new ResizeObserver(onScreenChange);
+  resizes.observe(frame);
+  const themes = new MutationObserver(onScreenChange);
+  themes.observe(document.body, { attributes: true });
+  addEventListener("resize", onScreenChange); // zooming changes the density of pixels
+  showFrame();
+
+  return () => {
+    open = false;
+    clearTimeout(timer);
+    resizes.disconnect();
+    themes.disconnect();
+    removeEventListener("resize", onScreenChange);
+    eachControl((control) => control.off("change", onControlChange));
+    URL.revokeObjectURL(image.src);
+  };
+}
+
+export default { render };
