@@ -1,0 +1,228 @@
+"""From the rows of a table or the lines of an outline to a tree, finding every fault on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model import checks
+from ..model.builders import network_structure
+from ..model.errors import InputError, listed
+from ..model.limits import MAX_COPIES, MAX_DEPTH, MAX_NETWORK_PARTS, MAX_NODES
+from ..model.structures import Copies, KOutOfN, Parallel, Series, Structure
+from ..model.tree import Tree, clean_name
+from .faults import Faults, nearest, shown
+from .grid import folded
+from .spellings import BLANKS, NameIndex, Shape, parse_paths
+
+_RECORD = ("passed", "failures", "trials", "time")
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    """One node as a file gives it. ``shape`` is None if its structure could not be read."""
+
+    place: int
+    name: str
+    parent: str = ""
+    shape: Shape | None = Shape("")
+    paths: str = ""
+    fields: dict[str, Any] = field(default_factory=dict)
+    children: list[Entry] = field(default_factory=list)
+
+    def forget_record(self) -> None:
+        """With one number unreadable, the rest would only give a second, false fault."""
+        for key in _RECORD:
+            self.fields.pop(key, None)
+
+
+def link_parents(entries: list[Entry], faults: Faults) -> list[Entry]:
+    """Fill in each entry's children from the parents' names, and return the entries with no parent."""
+    by_name = {entry.name: entry for entry in reversed(entries)}
+    index = NameIndex(by_name)
+    roots, parents = [], {}
+    meant: dict[str, str | None] = {}
+    for entry in entries:
+        if found := entry.parent and index.find(entry.parent):
+            parents[entry] = by_name[found]
+            by_name[found].children.append(entry)
+        elif folded(entry.parent) in BLANKS:
+            roots.append(entry)
+        else:
+            if entry.parent not in meant:
+                meant[entry.parent] = nearest(entry.parent, by_name, but=entry.name)
+            advice = "Add a row for it, or correct the spelling."
+            if near := meant[entry.parent]:
+                advice = f"Did you mean {shown(near)}?"
+                by_name[near].shape = None  # it may be short of a part only through this fault
+            faults.add(
+                entry.place,
+                f"the parent of {shown(entry.name)} is {shown(entry.parent)}, but no row has that name. "
+                + advice,
+            )
+    for cycle in _cycles(entries, parents):
+        names = [entry.name for entry in cycle]
+        problem = (
+            f"{listed(names)} are each other's parents" if names[1:] else f"{names[0]!r} is its own parent"
+        )
+        faults.add(
+            cycle[0].place, f"{problem}, which makes a cycle; only the whole system's parent is left empty."
+        )
+        for entry in cycle:
+            entry.shape = None
+    return roots
+
+
+def _cycles(entries: list[Entry], parents: dict[Entry, Entry]) -> Iterator[list[Entry]]:
+    reached_from: dict[Entry, Entry] = {}
+    for start in entries:
+        trail = []
+        entry: Entry | None = start
+        while entry is not None and entry not in reached_from:
+            reached_from[entry] = start
+            trail.append(entry)
+            entry = parents.get(entry)
+        if trail and entry is not None and reached_from[entry] is start:
+            yield trail[trail.index(entry) :]
+
+
+def assemble(entries: list[Entry], roots: list[Entry], faults: Faults, one_root: str) -> Tree:
+    """The tree of linked entries. ``one_root`` says how to mend a second root in this format."""
+    if len(entries) > MAX_NODES:
+        raise InputError(f"There are {len(entries):,} nodes; the limit is {MAX_NODES:,}.")
+    top_down = _top_down(roots, faults)
+    _check_names(entries, faults)
+    if len(roots) > 1:
+        main = next((root for root in roots if root.children), roots[0])
+        for root in roots:
+            if root is not main:
+                faults.add(
+                    root.place,
+                    f"{shown(root.name)} has no parent, and nor has {shown(main.name)} "
+                    f"({faults.unit.lower()} {main.place}), but a tree has one root; {one_root}.",
+                )
+    structures = {entry: _structure(entry, faults) for entry in entries}
+    if not faults.found:
+        try:
+            return _built(top_down, structures)
+        except InputError:
+            pass  # the first fault of a record; the search below finds them all
+    for entry in entries:
+        _check_fields(entry, faults)
+    faults.refuse_if_any()
+    return _built(top_down, structures)
+
+
+def _top_down(roots: list[Entry], faults: Faults) -> list[Entry]:
+    order, level = [], roots
+    for _ in range(MAX_DEPTH):
+        order += level
+        level = [child for entry in level for child in entry.children]
+        if not level:
+            return order
+    raise InputError(
+        f"{faults.unit} {level[0].place}: {shown(level[0].name)} is more than {MAX_DEPTH:,} levels deep, "
+        "which is the limit."
+    )
+
+
+def _built(top_down: list[Entry], structures: dict[Entry, Structure | None]) -> Tree:
+    built: dict[Entry, Tree] = {}
+    for entry in reversed(top_down):
+        children = [built.pop(child) for child in entry.children]
+        built[entry] = Tree(entry.name, structures[entry], children, **entry.fields)
+    return built[top_down[0]]
+
+
+def _check_names(entries: list[Entry], faults: Faults) -> None:
+    first: dict[str, Entry] = {}
+    for entry in entries:
+        try:
+            clean_name(entry.name)
+        except InputError as error:
+            faults.add(entry.place, error)
+            entry.shape, entry.fields = None, {}
+        original = first.setdefault(entry.name, entry)
+        if original is not entry:
+            faults.add(
+                entry.place,
+                f"the name {shown(entry.name)} is repeated from {faults.unit.lower()} {original.place}. "
+                "Give separately tested parts different names; for units of one design that share a test "
+                "record, list it once under a node with a structure such as '2 copies'.",
+            )
+            if not entry.children:
+                entry.shape = None
+
+
+def _check_fields(entry: Entry, faults: Faults) -> None:
+    if entry.children and "prior" in entry.fields:
+        faults.add(
+            entry.place, f"{shown(entry.name)} has parts, so it takes no prior; put priors on components."
+        )
+    for keys in (_RECORD, ("prior",), ("cost",)):
+        if fields := {key: entry.fields[key] for key in keys if key in entry.fields}:
+            try:
+                Tree(entry.name, **fields)
+            except InputError as error:
+                faults.add(entry.place, error)
+
+
+def _structure(entry: Entry, faults: Faults) -> Structure | None:
+    if entry.shape is None or not (entry.shape.kind or entry.children or entry.paths):
+        return None
+    try:
+        children = [child.name for child in entry.children]
+        return _unfitted(entry, entry.shape, children).fitted(entry.name, children)
+    except InputError as error:
+        faults.add(entry.place, error)
+        return None
+
+
+def _unfitted(entry: Entry, shape: Shape, children: list[str]) -> Structure:
+    name, (kind, k, n) = shown(entry.name), shape
+    if entry.paths and kind != "network":
+        raise InputError(
+            f"{name} has paths, so its structure must be network; change it, or remove the paths."
+        )
+    if not kind:
+        raise InputError(
+            f"{name} has parts ({listed(children, 2)}), so it needs a structure, such as series or parallel."
+        )
+    if k > n:
+        raise InputError(f"{name} needs {k} of {n} to work, but k cannot be above n; are they swapped?")
+    if not children:
+        copies = kind == "copies"
+        advice = "put the design and its tests below it" if copies else "add some, or remove the structure"
+        raise InputError(f"{name} has a structure but no parts; {advice}.")
+    if kind == "copies":
+        return Copies(checks.count(n, f"{name}: the number of copies", least=1, most=MAX_COPIES), k)
+    if kind == "k of n":
+        if n != len(children):
+            advice = f"for units of one design write '{k} of {n} copies'" if len(children) == 1 else ""
+            raise InputError(
+                f"{name} is {k} of {n}, but its parts number {len(children)}; "
+                f"{advice or 'correct the structure, or the list of parts'}."
+            )
+        return KOutOfN(k)
+    if kind == "network":
+        return network_structure(entry.name, children, _paths(entry, children))
+    return Series() if kind == "series" else Parallel()
+
+
+def _paths(entry: Entry, children: list[str]) -> list[list[str]]:
+    name = shown(entry.name)
+    if len(children) > MAX_NETWORK_PARTS:
+        return []  # the model refuses it in its own words
+    try:
+        paths = parse_paths(entry.paths, children)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if not paths:
+        raise InputError(f"{name} is a network, so it needs its paths, written as in: a, b | c")
+    known = set(children)
+    if unknown := list(dict.fromkeys(part[:100] for path in paths for part in path if part not in known)):
+        near = nearest(unknown[0], children)
+        advice = f"Did you mean {shown(near)}?" if near else "Write paths as in: a, b | c"
+        raise InputError(f"a path of {name} goes through {listed(unknown)}, not among its parts. {advice}")
+    return paths

@@ -1,0 +1,14 @@
+"""Size limits of files. The limits of the tree itself are in ``model.limits``."""
+
+MAX_FILE_BYTES = 20_000_000
+MAX_LINES = 1_100_000  # a spreadsheet can save all of its 1,048,576 rows, filled or not
+MAX_CELLS = 10_000_000
+MAX_COLUMNS = 256
+MAX_TITLE_ROWS = 100  # filled rows searched for the headings
+MAX_FAULTS = 100
+
+MAX_UNPACKED_BYTES = 50_000_000
+MAX_WORKBOOK_PARTS = 2_000
+MAX_WORKBOOK_ROWS = 100_000
+MAX_WORKBOOK_TAGS = 4_000_000
+MAX_WORKBOOK_CELL_LENGTH = 32_767  # the format's own limit

@@ -1,0 +1,243 @@
+"""The outline: a tree as indented lines, for typing by hand.
+
+>>> parse_outline('''
+... pumps: parallel, 19/20
+...   pump A: 45/50, cost 3
+...   pump B: 4 failures in 30 trials
+... ''')
+<Tree 'pumps': parallel, 19/20, 2 components>
+"""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from ..model import checks
+from ..model.errors import InputError
+from ..model.limits import MAX_DEPTH, MAX_NAME_LENGTH, MAX_NODES
+from ..model.tree import Tree
+from .assembly import Entry, assemble
+from .delimited import tidy_lines
+from .faults import Faults, shown
+from .grid import folded
+from .limits import MAX_FILE_BYTES
+from .numerals import Numerals, number_text
+from .spellings import (
+    QUOTED,
+    parse_prior,
+    parse_structure,
+    paths_text,
+    prior_text,
+    quoted,
+    storable,
+    unquoted,
+)
+
+_NUMBER = r"[+-]?[\d.][\d.,_]*(?:e[+-]?\d+)?"
+_FAILURES = rf"(?P<failures>{_NUMBER}) fail(?:ures?|ed)"
+# Each group is named after the keyword that it fills.
+_FACTS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"(?P<passed>{_NUMBER}) ?/ ?(?P<trials>{_NUMBER})(?: passed)?",
+        rf"(?P<passed>{_NUMBER}) (?:out )?of (?P<trials>{_NUMBER}) passed",
+        rf"{_FAILURES} in (?P<trials>{_NUMBER}) (?:trials?|tests?|demands?)",
+        rf"{_FAILURES} in (?P<time>{_NUMBER}) ?(?:h|hours?)",
+        rf"{_FAILURES} in time (?P<time>{_NUMBER})",
+        rf"(?P<trials>{_NUMBER}) (?:trials? )?planned",
+        rf"time (?P<time>{_NUMBER}) planned",
+        rf"cost[ =]+(?P<cost>{_NUMBER})",
+    )
+]
+_BULLET = re.compile(r"[-*•] +")
+_NAME = re.compile(rf"({QUOTED})\s*(?::|$|(?=#))|([^:]*):?")
+_COMMENT = re.compile(rf"{QUOTED}|((?:^|\s)#(?:\s.*|$))")
+_PATHS = re.compile(r"(?:^|[,;])\s?\s?paths\b[ :=]*", re.IGNORECASE)
+_FACT = re.compile(r"(?:\([^()]*\)|(?<=\d),(?=\d{3}\b)|[^,;])+")
+_LOST_COLON = re.compile(r"\s(\d+ ?/ ?\d+|series|parallel|\d+ of \d+|\d+ copies|\d+ failures? in .*)$")
+_LONGEST_FACTS = 1_000
+_EXAMPLES = "series, parallel, 2 of 3, 6 copies, 45/50, 3 failures in 1200 hours, 20 planned, cost 5"
+
+
+def is_outline(text: str) -> bool:
+    """Whether text opens with a line such as ``name: series`` and has only indented lines below it."""
+    lines = list(islice(_lines(text, 1), 20))
+    if not lines or any(indent <= lines[0][1] for _, indent, _ in lines[1:]):
+        return False
+    entry = Entry(0, "")
+    try:
+        _read_line(entry, lines[0][2])
+    except InputError:
+        return sum(":" in line for _, _, line in lines) > len(lines) / 2
+    return bool(entry.fields or (entry.shape and entry.shape.kind))
+
+
+def parse_outline(text: str, first_line: int = 1) -> Tree:
+    """The tree in an outline. A refusal lists every fault, with lines counted from ``first_line``."""
+    lines = list(islice(_lines(tidy_lines(text), first_line), MAX_NODES + 1))
+    if len(lines) > MAX_NODES:
+        raise InputError(f"There are more than {MAX_NODES:,} lines, which is the limit on a tree's nodes.")
+    if not lines:
+        raise InputError("The outline is empty. Start with a line such as 'my system: series'.")
+    faults = Faults("Line")
+    entries, roots = [], []
+    above: list[tuple[int, Entry]] = []
+    for number, indent, line in lines:
+        entry = Entry(number, "")
+        try:
+            _read_line(entry, line)
+        except InputError as error:
+            faults.add(number, f"{shown(entry.name)}: {error}" if entry.name else error)
+            entry.name, entry.shape, entry.fields = entry.name or line[:MAX_NAME_LENGTH], None, {}
+        closed = indent
+        while above and above[-1][0] >= indent:
+            closed = above.pop()[0]
+        if closed != indent:
+            faults.add(number, f"{shown(entry.name)} lines up with no line above it; correct its indent.")
+        (above[-1][1].children if above else roots).append(entry)
+        above.append((indent, entry))
+        entries.append(entry)
+        if len(above) > MAX_DEPTH:
+            break  # assemble refuses it
+    for entry in entries:
+        _check_look_alikes(entry, faults)
+    return assemble(entries, roots, faults, "indent it under the node that it belongs to")
+
+
+def _lines(text: str, first: int) -> Iterator[tuple[int, int, str]]:
+    """The number, indent and words of each line that is not empty or a comment."""
+    for number, line in enumerate(io.StringIO(text), start=first):
+        words = line.strip()
+        if words and not words.startswith("#"):
+            yield number, len(line[: line.index(words[0])].expandtabs(4)), words
+
+
+def _read_line(entry: Entry, line: str) -> None:
+    if bullet := _BULLET.match(line):
+        line = line[bullet.end() :]
+    if "#" in line:
+        comment = next((found for found in _COMMENT.finditer(line) if found[1]), None)
+        line = line[: comment.start()].rstrip() if comment else line
+    found = _NAME.match(line)
+    assert found  # its last choice matches any text
+    entry.name = unquoted(found[1]) if found[1] else found[2].strip()
+    if not entry.name:
+        raise InputError("a line starts with the node's name, as in 'pump A: 45/50'.")
+    if not found[1] and ":" not in line and _LOST_COLON.search(line[:MAX_NAME_LENGTH]):
+        raise InputError("put a colon after the name, or double quotes around it if all of this is the name.")
+    facts, *paths = _PATHS.split(line[found.end() :].strip(), maxsplit=1)
+    if len(facts) > _LONGEST_FACTS:
+        raise InputError(f"there are more than {_LONGEST_FACTS:,} characters after the name.")
+    entry.paths = "".join(paths).strip()
+    for fact in _FACT.findall(facts):
+        if fact := folded(fact):
+            _read_fact(entry, fact)
+
+
+def _read_fact(entry: Entry, fact: str) -> None:
+    found = next(filter(None, (pattern.fullmatch(fact) for pattern in _FACTS)), None)
+    fields: dict[str, object]
+    if found:
+        fields = {key: _number(text, key) for key, text in found.groupdict().items()}
+    elif fact.startswith("prior"):
+        fields = {"prior": parse_prior(fact.removeprefix("prior").strip(" ="))}
+    elif bare := re.fullmatch(rf"{_FAILURES} in ({_NUMBER})", fact):
+        raise InputError(f"say whether {shown(fact)} is in '{bare[2]} trials' or in '{bare[2]} hours'.")
+    else:
+        _read_structure(entry, fact)
+        return
+    kinds = [
+        {key if key in ("prior", "cost") else "record" for key in each} for each in (fields, entry.fields)
+    ]
+    for kind in kinds[0] & kinds[1]:
+        raise InputError(f"{shown(fact)} is a second {kind}; keep one.")
+    entry.fields.update(fields)
+
+
+def _number(text: str, key: str) -> float:
+    """As in Python the decimal mark is a point, but a count such as 1.000 is not taken for 1."""
+    if key in ("time", "cost"):
+        return Numerals([], [], decimal=".").value(text, key, is_count=False)
+    if re.search(r"\.\d{3}$", text):
+        raise InputError(f"{key} is {shown(text)}; write a whole number with no point in it.")
+    return checks.count(Numerals([], [], decimal=".").value(text, key, is_count=True), key)
+
+
+def _read_structure(entry: Entry, fact: str) -> None:
+    try:
+        shape = parse_structure(fact)
+    except InputError as error:
+        if "Did you mean" in str(error) or "fault tree" in str(error):
+            raise
+        colon = " A name with a colon in it goes in double quotes." if ":" in fact else ""
+        raise InputError(
+            f"{shown(fact)} is not understood. Write such things as: {_EXAMPLES}.{colon}"
+        ) from None
+    if entry.shape and entry.shape.kind:
+        raise InputError(f"{shown(fact)} is a second structure; keep one. Test results are written as 45/50.")
+    entry.shape = shape
+
+
+def _check_look_alikes(entry: Entry, faults: Faults) -> None:
+    """In an outline 2/3 is always a record, and 2 of 3 always a structure."""
+    shape, name = entry.shape, shown(entry.name)
+    if shape and shape.kind == "k of n" and not entry.children:
+        faults.add(
+            entry.place,
+            f"{name} is {shape.k} of {shape.n} but has no parts. Indent them below it, "
+            f"or write {shape.k}/{shape.n} for its test results.",
+        )
+        entry.shape = None
+    elif (
+        shape
+        and not shape.kind
+        and "passed" in entry.fields
+        and entry.fields["trials"] == len(entry.children)
+    ):
+        k, n = entry.fields["passed"], entry.fields["trials"]
+        faults.add(entry.place, f"{name} needs a structure: {k}/{n} means test results, so write {k} of {n}.")
+        entry.shape = None
+
+
+def outline_text(tree: Tree) -> str:
+    """An outline that :func:`parse_outline` turns back into an equal tree.
+
+    >>> import systree_widgets as st
+    >>> print(outline_text(st.copies("fans", st.component("fan", failures=3, time=12_000), n=4, k=3)), end="")
+    fans: 3 of 4 copies
+      fan: 3 failures in time 12000
+    """
+    nodes = storable(tree, "in an outline")
+    depths = {nodes[0].name: 0}
+    lines, size = [], 0
+    for node in nodes:
+        depths.update((child.name, depths[node.name] + 1) for child in node.children)
+        facts = ", ".join(filter(None, _facts(node)))
+        lines.append(f"{'  ' * depths[node.name]}{_name_text(node.name)}{': ' if facts else ''}{facts}\n")
+        size += len(lines[-1])
+        if size > MAX_FILE_BYTES:
+            raise InputError(f"The outline would pass {MAX_FILE_BYTES:,} characters; save a table instead.")
+    return "".join(lines)
+
+
+def _name_text(name: str) -> str:
+    unclear = re.search(r'[:"]|^#|\s#(\s|$)', name) or _BULLET.match(name) or _LOST_COLON.search(name)
+    return quoted(name) if unclear or not name.isprintable() else name
+
+
+def _facts(node: Tree) -> Iterator[str]:
+    yield node.structure
+    if node.trials is not None:
+        yield f"{node.trials} planned" if node.failures is None else f"{node.passed}/{node.trials}"
+    if node.time is not None:
+        time, plural = f"time {number_text(node.time)}", "s" * (node.failures != 1)
+        yield f"{time} planned" if node.failures is None else f"{node.failures} failure{plural} in {time}"
+    if node.prior is not None:
+        yield f"prior {prior_text(node.prior)}"
+    if node.cost is not None:
+        yield f"cost {number_text(node.cost)}"
+    if node.paths is not None:
+        yield f"paths {paths_text(node.paths)}"
