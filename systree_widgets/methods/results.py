@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
+from ..model.design import Design
+from ..model.errors import listed
 from ..model.tree import Tree
 from ..model.wording import chance_text, percent_text
 
@@ -57,6 +59,29 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def claim_text(texts: Mapping[str, str]) -> str:
+    return (
+        f"between {texts['lower']} and {texts['upper']}" if "upper" in texts else f"at least {texts['lower']}"
+    )
+
+
+def limit_sentence(level: str, subject: str, texts: Mapping[str, str]) -> str:
+    return f"With {level}, {subject} is {claim_text(texts)}. The estimate is {texts['estimate']}."
+
+
+def general_notes(design: Design, confidence: float) -> list[str]:
+    """What any result says, whatever its method."""
+    notes = []
+    if confidence < 0.5:
+        notes.append(
+            f"A confidence of {confidence:g} makes a claim that is wrong more often than right. "
+            f"If {confidence:g} is your α, write confidence={1 - confidence:g}."
+        )
+    if planned := design.named(design.planned):
+        notes.append(f"The planned tests of {listed(planned)} have no results yet and are not counted.")
+    return notes
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
     """One method's answer for one tree.
@@ -70,7 +95,12 @@ class Result:
     notes
         Plain sentences on what drives the result and when to doubt it.
     nodes
-        Each node's working, by name.
+        Each node's working, by name. Its ``p_value`` is that of the check of the node's own tests
+        against its children's, or None if it lacks either.
+    disagreements
+        The names of the nodes that fail that check, which has at most about 5% false alarms for a tree.
+    mission_time
+        As given, or None.
     """
 
     tree: Tree
@@ -107,17 +137,12 @@ class Result:
 
     def _sentence(self) -> str:
         """What the limit means."""
-        texts, level = self._texts(), percent_text(self.confidence)
-        claim = f"at least {texts['lower']}"
-        if self.upper is not None:
-            claim = f"between {texts['lower']} and {texts['upper']}"
-        opening = f"With {level} posterior probability" if self._bayesian else f"With {level} confidence"
+        level = (
+            f"{percent_text(self.confidence)} {'posterior probability' if self._bayesian else 'confidence'}"
+        )
         mission = self._details.get("mission_time")
         during = "" if mission is None else f" over a mission of {mission:,.10g}"
-        return (
-            f"{opening}, the reliability of {self.tree.name!r}{during} is {claim}. "
-            f"The estimate is {texts['estimate']}."
-        )
+        return limit_sentence(level, f"the reliability of {self.tree.name!r}{during}", self._texts())
 
     def __repr__(self) -> str:
         numbers = ", ".join(f"{key}={text}" for key, text in self._texts().items())
