@@ -11,10 +11,11 @@ from collections.abc import Callable
 from html import escape
 from typing import Any, NamedTuple
 
+from ..methods.life_results import LifeResult, life_text
 from ..model.tree import Tree, record_text
 from ..model.wording import amount_text, chance_text, percent_text
 from .style import BLUE, ORANGE
-from .svg_text import FAINT, FONT, INK, shortened, text_svg, text_width, wrapped
+from .svg_text import FAINT, FONT, INK, text_svg, text_width, wrapped
 from .tree_layout import GAP, INDENT, Box, arrange, unfold
 
 PAGE_WIDTH = 700
@@ -90,7 +91,7 @@ def readings_of(result: Any) -> Readings:
             virtual = (
                 f"{amount_text(failures)} in {amount_text(time)}" if failures is not None and time else ""
             )
-            limit, evidence = "" if lower is None else amount_text(lower), failures
+            limit, evidence = "" if lower is None else life_text(lower), failures
         else:
             passed = working.get("virtual_passed")
             virtual = f"{amount_text(passed)}/{amount_text(trials)}" if passed is not None and trials else ""
@@ -106,7 +107,14 @@ def readings_of(result: Any) -> Readings:
 
 def of_lives(result: Any) -> bool:
     """Whether the result's numbers are mean lives rather than reliabilities."""
-    return hasattr(result, "reliability")
+    return isinstance(result, LifeResult)
+
+
+def limit_key(result: Any) -> str:
+    if result is None:
+        return ""
+    what = "mean life" if of_lives(result) else "reliability"
+    return f"≥ marks the {percent_text(result.confidence)} lower limit on {what}"
 
 
 def link_width(reading: Reading) -> float:
@@ -153,16 +161,14 @@ def _card(node: Tree, reading: Reading, width: float) -> tuple[str, float]:
         ("virtual", reading.virtual and f"virtual {reading.virtual}", FAINT),
     ]
     lines = [line for line in lines if line[1]]
-    limit, limit_y = reading.limit and f"≥ {reading.limit}", None
+    limit, limit_y = reading.limit and f"≥ {reading.limit}", y + _LINE
     for role, text, colour in lines:
-        y += _LINE
-        parts.append(text_svg(role, _PAD, y, shortened(text, _SMALL, inner), _SMALL, colour))
-        if y == 2 + _LINE * len(parts) and role == lines[0][0]:
-            limit_y = y if text_width(text, _SMALL) + text_width(limit, 12) + 4 <= inner else None
-    if limit:
-        if limit_y is None:
-            y = limit_y = y + _LINE
-        parts.append(text_svg("limit", width - _PAD, limit_y, limit, 12, INK, _BOLD + _RIGHT))
+        for line in wrapped(text, _SMALL, inner):
+            y += _LINE
+            parts.append(text_svg(role, _PAD, y, line, _SMALL, colour))
+    if limit and text_width(lines[0][1], _SMALL) + text_width(limit, 12) + 4 > inner:
+        y = limit_y = y + _LINE
+    parts.append(text_svg("limit", width - _PAD, limit_y, limit, 12, INK, _BOLD + _RIGHT))
     height = y + _PAD
     fill, stroke = ("#eaf3fa", BLUE) if node.children else ("#ffffff", _WIRE)
     border = "" if node.children or node.failures is not None else ' stroke-dasharray="4 3"'
@@ -170,15 +176,13 @@ def _card(node: Tree, reading: Reading, width: float) -> tuple[str, float]:
         fill, stroke, border = "#fff4dc", ORANGE, ' stroke-width="2"'
         parts.append(f'<rect x="{width - 58:.0f}" y="-7" width="52" height="14" rx="7" fill="{ORANGE}"/>')
         parts.append(text_svg("tag", width - 32, 3, "weakest", 10, INK, _BOLD + ' text-anchor="middle"'))
-    frame = (
-        f'<rect class="st-frame" width="{width:g}" height="{height}" rx="7" fill="{fill}" stroke="{stroke}"'
-    )
+    frame = f'<rect class="st-box" width="{width:g}" height="{height}" rx="7" fill="{fill}" stroke="{stroke}"'
     return f"<title>{escape(node.name)}</title>{frame}{border}/>{''.join(parts)}", height
 
 
 def _stand_in(box: Box) -> tuple[str, float]:
     frame = (
-        f'<rect class="st-frame" width="{box.width:g}" height="26" rx="13" fill="#f0f2f4" stroke="{_WIRE}"/>'
+        f'<rect class="st-box" width="{box.width:g}" height="26" rx="13" fill="#f0f2f4" stroke="{_WIRE}"/>'
     )
     text = f"… {box.hidden:,} more node{'s' * (box.hidden != 1)}"
     return frame + text_svg("tests", _PAD, 17, text, _SMALL, FAINT), 26
@@ -187,8 +191,7 @@ def _stand_in(box: Box) -> tuple[str, float]:
 def _caption(result: Any, readings: list[Reading]) -> list[str]:
     if result is None:
         return []
-    what = "mean life" if of_lives(result) else "reliability"
-    lines = [f"≥ marks the {percent_text(result.confidence)} lower limit on {what}."]
+    lines = [f"{limit_key(result)}."]
     if any(reading.virtual for reading in readings):
         record = "failures in time" if of_lives(result) else "passes/trials"
         lines.append(f"Virtual {record} pool a node's own tests with its parts'. Thicker lines carry more.")

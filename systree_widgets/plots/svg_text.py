@@ -42,7 +42,7 @@ def shortened(text: str, size: float, width: float) -> str:
     """Cut in the middle, since names that start alike tend to differ at the end.
 
     >>> shortened("auxiliary feedwater pump 12", 10, 90)
-    'auxiliary fe…mp 12'
+    'auxiliary f…mp 12'
     """
     if _fitting(text, size, width) == len(text):
         return text

@@ -1,0 +1,273 @@
+// The tree editor. Python owns the tree: each edit goes there as a command, and a new scene comes back.
+// Commands act on Python's selection, in order, so typing ahead of a slow kernel still lands on the right node.
+
+const BUSY_AFTER = 150;
+const SILENT_AFTER = 4000;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const SILENT = "Still waiting for Python. If the kernel has stopped, Download CSV and Copy still give your tree.";
+
+class Editor {
+  constructor(model, root) {
+    Object.assign(this, { model, root, waiting: new Map(), commands: 0, timers: [], moving: null, notice: null });
+    root.className = "st-editor";
+    root.dataset.lmSuppressShortcuts = "true"; // or JupyterLab would take A, D and the arrows for the notebook
+    root.innerHTML = `<div class="st-grid">${PAGE}</div>`;
+    this.canvas = new Canvas(this.find(".st-canvas"), {
+      press: (key) => this.go(key),
+      click: (key) => this.click(key),
+      open: () => this.isTree && this.act("name"),
+      drop: (name, parent) => this.send({ do: "move", name, parent }),
+      action: (action, name) => (action === "fold" ? this.send({ do: "fold", name }) : this.act(action)),
+    });
+    this.form = new Form(this.find(".st-form"), {
+      send: (command, inputs) => this.send(command, { inputs }),
+      done: () => this.focus(),
+    });
+    this.listen();
+    this.draw();
+  }
+
+  find(selector) {
+    return this.root.querySelector(selector);
+  }
+
+  get isTree() {
+    return this.canvas.view === "tree";
+  }
+
+  focus() {
+    this.canvas.frame.focus({ preventScroll: true });
+  }
+
+  listen() {
+    const { root, canvas } = this;
+    const { signal } = (this.lifetime = new AbortController());
+    this.files = new Files(this, signal);
+    root.addEventListener("click", ({ target }) => this.act(target.closest("[data-do]")?.dataset.do));
+    root.addEventListener("keydown", (event) => this.key(event));
+    // The notebook would otherwise take the focus for its cell.
+    canvas.frame.addEventListener("mousedown", (event) => event.stopPropagation());
+    this.find("[type=search]").addEventListener("keydown", ({ key, target }) => {
+      if (key === "Enter") this.send({ do: "find", text: target.value });
+    });
+    // A Workbench's other controls change the numbers too. An answer to this shows that Python has caught up.
+    const onControl = ({ target, type }) => {
+      const moved = type === "change" || (target.type === "range" && !this.waiting.size);
+      if (moved && !root.contains(target) && target.closest(".st-workbench")?.contains(root)) this.send({ do: "ping" });
+    };
+    for (const type of ["input", "change"]) document.addEventListener(type, onControl, { signal });
+    this.handlers = {
+      "change:_scene": () => this.draw(),
+      "change:_state": () => this.draw(),
+      "change:_reply": () => this.replied(this.model.get("_reply")),
+      "msg:custom": ({ token, file }, buffers) => this.waiting.has(token) && saveFile(file, buffers[0]),
+    };
+    for (const [event, handler] of Object.entries(this.handlers)) this.model.on(event, handler);
+  }
+
+  remove() {
+    for (const [event, handler] of Object.entries(this.handlers)) this.model.off(event, handler);
+    this.lifetime.abort();
+    this.canvas.resizes.disconnect();
+    this.timers.forEach(clearTimeout);
+  }
+
+  send(command, { inputs = [], buffers = [] } = {}) {
+    const token = `${this.canvas.prefix}-${++this.commands}`;
+    if (!this.waiting.size) {
+      this.timers = [
+        setTimeout(() => this.root.classList.add("st-waiting"), BUSY_AFTER),
+        setTimeout(() => this.say({ text: SILENT, style: "st-slow" }), SILENT_AFTER),
+      ];
+    }
+    this.waiting.set(token, { command, inputs });
+    this.showWaiting();
+    try {
+      this.model.send({ ...command, token }, undefined, buffers);
+    } catch {
+      this.say({ text: SILENT, style: "st-slow" }); // the kernel is gone
+    }
+    return token;
+  }
+
+  showWaiting() {
+    this.root.ariaBusy = this.waiting.size > 0;
+    this.root.classList.toggle("st-editing", [...this.waiting.values()].some(({ command }) => command.do !== "ping"));
+  }
+
+  replied({ token, text, refused }) {
+    if (!this.waiting.has(token)) return;
+    // An answer also settles every earlier command, whose own answer may have been lost.
+    const { command, inputs } = this.waiting.get(token);
+    for (const earlier of this.waiting.keys()) if (this.waiting.delete(earlier) && earlier === token) break;
+    if (!["select", "ping"].includes(command.do) || this.notice?.style !== "st-refused") {
+      this.notice = text ? { text, style: refused ? "st-refused" : "" } : null;
+      const shown = this.form.owner === this.model.get("_state").selected || this.form.owner === null;
+      this.form.flag(refused && shown ? inputs : []);
+    }
+    if (command.do === "paste" && !refused) this.files.closeSheet();
+    if (refused && this.form.owner === null && this.form.element.contains(document.activeElement)) this.focus();
+    if (!this.waiting.size) {
+      this.timers.forEach(clearTimeout);
+      this.root.classList.remove("st-waiting");
+    }
+    this.update();
+    if (command.do === "record" && !refused) this.canvas.pulse(this.canvas.current);
+  }
+
+  draw() {
+    const scene = this.model.get("_scene");
+    if (scene !== this.canvas.scene) this.canvas.show(scene);
+    this.root.dataset.view = scene.view;
+    this.find(".st-key").textContent = scene.key ?? "";
+    const verdict = this.find(".st-verdict");
+    Object.assign(verdict, { hidden: !scene.verdict, className: `st-verdict ${scene.style ?? ""}` });
+    verdict.firstChild.textContent = scene.verdict ?? "";
+    this.update();
+  }
+
+  update() {
+    const state = this.model.get("_state");
+    const button = (name) => this.find(`[data-do=${name}]`);
+    button("undo").ariaDisabled = !state.undo;
+    button("redo").ariaDisabled = !state.redo;
+    button("report").hidden = !state.report;
+    button("tree").ariaPressed = this.isTree;
+    button("blocks").ariaPressed = !this.isTree;
+    this.root.classList.toggle("st-stale", state.outdated);
+    this.showWaiting();
+    if (state.version !== this.version && !this.waiting.size && this.settled) {
+      this.notice = null; // the tree was changed from elsewhere
+      this.form.flag([]);
+    }
+    this.version = state.version;
+    this.settled = !this.waiting.size;
+    if (!this.isTree || this.root.classList.contains("st-editing")) this.canvas.mark(this.canvas.current);
+    else this.showNode(state.selected);
+    this.say(this.notice);
+  }
+
+  showNode(name) {
+    const item = this.canvas.items.get(name);
+    this.canvas.mark(name);
+    if (!item) return;
+    this.form.show(name, item.form);
+    for (const action of ["sibling", "duplicate", "move"]) {
+      this.find(`[data-do=${action}]`).ariaDisabled = item.parent == null;
+    }
+  }
+
+  say(notice) {
+    this.notice = notice;
+    const moving = this.moving !== null && `Moving “${this.moving}”: click its new parent, or go there and press Enter. Esc cancels.`;
+    const message = this.find(".st-message");
+    message.className = `st-message ${moving ? "st-slow" : (notice?.style ?? "st-hint")}`;
+    const text = moving || notice?.text || this.canvas.scene.hint;
+    if (message.textContent !== text) message.textContent = text;
+  }
+
+  go(key) {
+    const item = this.canvas.items.get(key);
+    if (!this.isTree) return this.canvas.mark(key);
+    if (key === this.canvas.current || !item) return;
+    this.form.forget();
+    if (item.form) this.showNode(key);
+    this.send({ do: "select", name: item.form ? key : item.reveals });
+  }
+
+  click(key) {
+    if (!this.isTree) return this.send({ do: "fail", block: this.canvas.items.get(key).block });
+    if (this.moving === null) return;
+    const name = this.moving;
+    this.moving = null;
+    this.send({ do: "move", name, parent: key });
+  }
+
+  // The new node's name can be typed at once, before Python has answered.
+  create(action) {
+    this.focus();
+    this.send({ do: action });
+    this.form.forget();
+    this.form.show(null, NEW_PART);
+    this.canvas.mark(null);
+    this.form.fields.name.focus();
+  }
+
+  act(action) {
+    const { canvas, form } = this;
+    const step = (item) => item && this.go(item.key);
+    const anywhere = {
+      tree: () => this.send({ do: "view", view: "tree" }),
+      blocks: () => this.send({ do: "view", view: "blocks" }),
+      view: () => this.act(this.isTree ? "blocks" : "tree"),
+      undo: () => this.send({ do: "undo" }),
+      redo: () => this.send({ do: "redo" }),
+      mend: () => this.send({ do: "mend" }),
+      closer: () => canvas.zoom(1.25),
+      further: () => canvas.zoom(0.8),
+      fit: () => canvas.fit(0.01),
+      next: () => step(canvas.following(1)),
+      previous: () => step(canvas.following(-1)),
+      home: () => step(canvas.scene.items[0]),
+      ...this.files.actions,
+      escape: () => this.escape(),
+    };
+    const onBlocks = { space: () => canvas.items.has(canvas.current) && this.click(canvas.current) };
+    onBlocks.enter = onBlocks.space;
+    const onTree = {
+      add: () => this.create("add"),
+      sibling: () => this.create("sibling"),
+      group: () => this.create("group"),
+      duplicate: () => this.send({ do: "duplicate" }),
+      delete: () => this.send({ do: "delete" }),
+      earlier: () => this.send({ do: "shift", by: -1 }),
+      later: () => this.send({ do: "shift", by: 1 }),
+      space: () => this.send({ do: "fold" }),
+      name: () => form.fields.name.focus(),
+      kind: () => form.fields.kind.focus(),
+      tests: () => form.firstTest().focus(),
+      enter: () => (this.moving === null ? this.act("tests") : this.click(canvas.current)),
+      find: () => this.find("[type=search]").focus(),
+      move: () => {
+        this.moving = canvas.current;
+        this.say(null);
+        this.focus();
+      },
+    };
+    (anywhere[action] ?? (this.isTree ? onTree : onBlocks)[action])?.();
+  }
+
+  key(event) {
+    const control = event.ctrlKey || event.metaKey;
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    const name = `${control ? "Ctrl+" : ""}${control && event.shiftKey ? "Shift+" : ""}${event.altKey ? "Alt+" : ""}${key}`;
+    const action = KEYS.find(([each]) => each === name)?.[1];
+    const onCanvas = event.target === this.canvas.frame;
+    if (onCanvas && name in ARROWS) {
+      const [dx, dy] = ARROWS[name];
+      if (event.shiftKey) this.canvas.pan(-60 * dx, -60 * dy);
+      else this.go(this.canvas.neighbour(dx, dy)?.key ?? this.canvas.current);
+    } else if (action && (onCanvas || action === "escape" || (control && event.target.matches("button, select")))) {
+      this.act(action);
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  escape() {
+    this.moving = null;
+    this.canvas.cancel();
+    this.files.closeSheet();
+    this.form.forget();
+    this.notice = null;
+    this.update();
+    this.focus();
+  }
+}
+
+export default {
+  render({ model, el }) {
+    const editor = new Editor(model, el.appendChild(document.createElement("div")));
+    return () => editor.remove();
+  },
+};

@@ -1,0 +1,243 @@
+// The diagram: shows the scene that Python laid out, and handles pan, zoom, dragging and finding neighbours.
+// Markup comes from Python with every name escaped.
+
+const SVG = "http://www.w3.org/2000/svg";
+const MARGIN = 18;
+const SMALLEST_READABLE = 0.62;
+const DRAG_START = 5;
+
+function shape(tag, attributes = {}, parent = null) {
+  const element = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  parent?.append(element);
+  return element;
+}
+
+// Writes to the page only what differs, which keeps a tree of hundreds of nodes quick.
+function setMarkup(element, markup) {
+  if (element.markup !== markup) element.innerHTML = element.markup = markup;
+}
+
+function setAttributes(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value == null) element.removeAttribute(name);
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+  }
+}
+
+function handleMarkup(action, x, y, sign, title) {
+  return `<g class="st-handle st-${action}" data-action="${action}" transform="translate(${x} ${y})">
+    <title>${title}</title><circle r="9"/><path d="${sign}"/></g>`;
+}
+
+class Canvas {
+  // `on` holds the editor's answers to press(key), click(key), open(key), drop(key, target) and action(name, key).
+  constructor(frame, on) {
+    Object.assign(this, { frame, on, cards: new Map(), items: new Map(), current: null, view: null });
+    Object.assign(this, { x: 0, y: 0, scale: 1, follows: true, prefix: `st${Math.random().toString(36).slice(2)}` });
+    this.svg = shape("svg", { "xml:space": "preserve", role: "presentation" }, frame);
+    this.world = shape("g", { class: "st-world" }, this.svg);
+    for (const layer of ["back", "flow", "front", "handles"]) this[layer] = shape("g", {}, this.world);
+    this.svg.addEventListener("pointerdown", (event) => this.press(event));
+    this.svg.addEventListener("pointermove", (event) => this.drag(event));
+    this.svg.addEventListener("pointerup", (event) => this.release(event));
+    this.svg.addEventListener("pointercancel", () => this.cancel());
+    this.svg.addEventListener("dblclick", (event) => {
+      const item = this.itemAt(event);
+      if (item) on.open(item.key);
+    });
+    this.svg.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    this.resizes = new ResizeObserver(() => this.settle());
+    this.resizes.observe(frame);
+  }
+
+  show(scene) {
+    if (scene.view !== this.view || scene.opened !== this.scene?.opened) this.follows = true;
+    Object.assign(this, { scene, view: scene.view, items: new Map(scene.items.map((item) => [item.key, item])) });
+    setAttributes(this.frame, { role: scene.view === "tree" ? "tree" : "group" });
+    setMarkup(this.back, scene.back);
+    this.flow.replaceChildren();
+    for (const [key, card] of this.cards) {
+      if (!this.items.has(key)) {
+        card.remove();
+        this.cards.delete(key);
+      }
+    }
+    scene.items.forEach((item, place) => {
+      if (!this.cards.has(item.key)) this.cards.set(item.key, shape("g", {}, this.front));
+      const card = this.cards.get(item.key);
+      const sign = item.folded ? "M-4 -2L0 2L4 -2" : "M-4 2L0 -2L4 2";
+      const title = item.folded ? "Show its parts (Space)" : "Hide its parts (Space)";
+      setMarkup(card, item.svg + (item.folded == null ? "" : handleMarkup("fold", item.w - 18, item.h, sign, title)));
+      setAttributes(card, {
+        id: `${this.prefix}-${place}`,
+        class: `st-card ${item.style}`,
+        transform: `translate(${item.x} ${item.y})`,
+        role: scene.view === "tree" ? "treeitem" : "switch",
+        "aria-label": item.label,
+        "aria-level": item.level,
+        "aria-checked": item.works,
+        "aria-expanded": item.folded == null ? null : !item.folded,
+        "data-key": item.key,
+      });
+    });
+    if (this.follows) this.settle();
+  }
+
+  // Rings one item and keeps it in sight.
+  mark(key) {
+    const moved = key !== this.current;
+    this.cards.get(this.current)?.removeAttribute("aria-selected");
+    this.current = key;
+    const item = this.items.get(key);
+    setAttributes(this.frame, { "aria-activedescendant": this.cards.get(key)?.id });
+    if (!item) return setMarkup(this.handles, "");
+    const { x, y, w, h } = item;
+    let markup = `<rect class="st-ring" x="${x - 3}" y="${y - 3}" width="${w + 6}" height="${h + 6}" rx="10"/>`;
+    if (this.view === "tree") {
+      this.cards.get(key).setAttribute("aria-selected", true);
+      const plus = "M-4 0h8M0 -4v8";
+      markup += handleMarkup("add", x + w / 2, y + h + 3, plus, "Add a part inside (A)");
+      if (item.parent != null) markup += handleMarkup("sibling", x + w + 3, y + h / 2, plus, "Add a part beside (S)");
+    }
+    setMarkup(this.handles, markup);
+    if (moved && !this.gesture) this.reveal(item);
+  }
+
+  // Sends a pulse from a node up to the root.
+  pulse(key) {
+    this.flow.replaceChildren();
+    let step = 0;
+    for (let item = this.items.get(key); item?.link && step < 12; item = this.items.get(item.parent)) {
+      const path = shape("path", { class: "st-pulse", d: item.link, pathLength: 1 }, this.flow);
+      path.style.animationDelay = `${0.3 * step++}s`;
+    }
+  }
+
+  // The nearest item in a direction, preferring those straight ahead.
+  neighbour(dx, dy) {
+    const from = this.items.get(this.current);
+    if (!from) return this.scene.items[0];
+    let best = null;
+    let least = Infinity;
+    for (const item of this.scene.items) {
+      const apartX = Math.max(item.x - from.x - from.w, from.x - item.x - item.w);
+      const apartY = Math.max(item.y - from.y - from.h, from.y - item.y - item.h);
+      const [ahead, aside] = dx ? [apartX, apartY] : [apartY, apartX];
+      if (ahead < 0 || (item.x - from.x) * dx + (item.y - from.y) * dy <= 0) continue;
+      const offset = Math.abs(dx ? item.y - from.y : item.x - from.x);
+      const distance = ahead + 3 * Math.max(aside, 0) + offset / 20;
+      if (distance < least) [best, least] = [item, distance];
+    }
+    return best;
+  }
+
+  following(by) {
+    return this.scene.items[this.scene.items.findIndex((item) => item.key === this.current) + by];
+  }
+
+  place(x, y, scale = this.scale) {
+    Object.assign(this, { x, y, scale });
+    this.world.setAttribute("transform", `translate(${Math.round(x)} ${Math.round(y)}) scale(${scale})`);
+  }
+
+  // Until the user pans or zooms, the view follows the tree, but never shrinks it past reading.
+  settle() {
+    if (!this.scene || !this.frame.clientWidth || this.gesture) return;
+    if (this.follows) this.fit(SMALLEST_READABLE);
+    this.reveal(this.items.get(this.current));
+  }
+
+  fit(smallest) {
+    const { clientWidth, clientHeight } = this.frame;
+    const { width, height } = this.scene;
+    const whole = Math.min((clientWidth - 2 * MARGIN) / width, (clientHeight - 2 * MARGIN - 22) / height, 1.1);
+    const scale = Math.max(whole, smallest);
+    const top = this.view === "tree" ? MARGIN : Math.max((clientHeight - height * scale) / 2, MARGIN);
+    this.place(Math.max((clientWidth - width * scale) / 2, MARGIN), top, scale);
+    this.follows = scale >= SMALLEST_READABLE;
+  }
+
+  reveal(item) {
+    if (!item || !this.frame.clientWidth) return;
+    const within = (offset, start, size, room) =>
+      Math.max(Math.min(offset, room - MARGIN - (start + size) * this.scale), MARGIN - start * this.scale);
+    const { clientWidth, clientHeight } = this.frame;
+    this.place(within(this.x, item.x, item.w, clientWidth), within(this.y, item.y, item.h, clientHeight - 22));
+  }
+
+  pan(dx, dy) {
+    this.follows = false;
+    this.place(this.x + dx, this.y + dy);
+  }
+
+  zoom(factor, x = this.frame.clientWidth / 2, y = this.frame.clientHeight / 2) {
+    const scale = Math.min(Math.max(this.scale * factor, 0.03), 3);
+    this.follows = false;
+    this.place(x - ((x - this.x) * scale) / this.scale, y - ((y - this.y) * scale) / this.scale, scale);
+  }
+
+  wheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return; // the plain wheel still scrolls the notebook
+    event.preventDefault();
+    const corner = this.frame.getBoundingClientRect();
+    const turn = Math.max(-30, Math.min(event.deltaY, 30));
+    this.zoom(Math.exp(-turn / 150), event.clientX - corner.left, event.clientY - corner.top);
+  }
+
+  itemAt(event) {
+    const corner = this.svg.getBoundingClientRect();
+    const [left, top] = [event.clientX - corner.left, event.clientY - corner.top];
+    if (left < 0 || top < 0 || left > corner.width || top > corner.height) return undefined;
+    const [x, y] = [(left - this.x) / this.scale, (top - this.y) / this.scale];
+    return this.scene.items.find((item) => x >= item.x && x <= item.x + item.w && y >= item.y && y <= item.y + item.h);
+  }
+
+  press(event) {
+    if (event.button !== 0) return;
+    const handle = event.target.closest("[data-action]");
+    const item = handle ? undefined : this.itemAt(event);
+    const owner = handle?.closest("[data-key]")?.dataset.key;
+    this.frame.focus({ preventScroll: true }); // first, so that a half-typed field goes to the node it was for
+    this.svg.setPointerCapture(event.pointerId);
+    this.gesture = { item, action: handle?.dataset.action, owner, x: event.clientX, y: event.clientY, moved: false };
+    if (item) this.on.press(item.key);
+  }
+
+  drag(event) {
+    const gesture = this.gesture;
+    if (!gesture) return;
+    const [dx, dy] = [event.clientX - gesture.x, event.clientY - gesture.y];
+    if (!gesture.moved && Math.hypot(dx, dy) < DRAG_START) return;
+    gesture.moved = true;
+    const { item } = gesture;
+    if (!item?.form || item.parent == null) {
+      Object.assign(gesture, { x: event.clientX, y: event.clientY });
+      return this.pan(dx, dy);
+    }
+    if (!gesture.ghost) {
+      gesture.ghost = shape("g", { class: `st-card st-ghost ${item.style}` }, this.world);
+      gesture.ghost.innerHTML = item.svg;
+    }
+    gesture.ghost.setAttribute("transform", `translate(${item.x + dx / this.scale} ${item.y + dy / this.scale})`);
+    const under = this.itemAt(event);
+    this.cards.get(gesture.target)?.classList.remove("st-target");
+    gesture.target = under?.form && under.key !== item.key ? under.key : undefined;
+    this.cards.get(gesture.target)?.classList.add("st-target");
+  }
+
+  release() {
+    const gesture = this.gesture;
+    if (!gesture) return;
+    this.cancel();
+    if (gesture.target !== undefined) this.on.drop(gesture.item.key, gesture.target);
+    else if (!gesture.moved && gesture.action) this.on.action(gesture.action, gesture.owner);
+    else if (!gesture.moved && gesture.item) this.on.click(gesture.item.key);
+  }
+
+  cancel() {
+    this.gesture?.ghost?.remove();
+    this.cards.get(this.gesture?.target)?.classList.remove("st-target");
+    this.gesture = null;
+  }
+}

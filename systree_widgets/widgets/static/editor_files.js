@@ -1,0 +1,96 @@
+// Upload, paste, download and copy, and the sheet that opens over the diagram for them.
+
+const LARGEST_UPLOAD = 8e6; // Jupyter drops the connection on a message over 10 MB
+
+function saveFile(name, content) {
+  const link = document.createElement("a");
+  Object.assign(link, { href: URL.createObjectURL(new Blob([content])), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+class Files {
+  constructor(editor, signal) {
+    const { root, canvas } = (this.editor = editor);
+    this.actions = {
+      upload: () => this.find("[type=file]").click(),
+      paste: () => this.openSheet("Paste rows from a spreadsheet, with their headings", "", true),
+      load: () => this.load(this.find("textarea").value),
+      csv: () => this.exported("csv", (text) => saveFile(`${this.editor.model.get("_exports").stem}.csv`, text)),
+      xlsx: () => this.editor.send({ do: "download", kind: "xlsx" }),
+      report: () => this.editor.send({ do: "download", kind: "report" }),
+      python: () => this.exported("python", (text) => this.copy(text)),
+      outline: () => this.exported("outline", (text) => this.copy(text)),
+      help: () => this.openSheet("Keys, once the diagram has the focus", null),
+    };
+    this.find("[type=file]").addEventListener("change", ({ target }) => {
+      this.upload(target.files[0]);
+      target.value = "";
+    });
+    root.addEventListener("dragover", (event) => event.preventDefault());
+    root.addEventListener("drop", (event) => {
+      if (!event.dataTransfer.files.length) return;
+      event.preventDefault();
+      this.upload(event.dataTransfer.files[0]);
+    });
+    const onPaste = (event) => {
+      if (document.activeElement !== canvas.frame) return;
+      event.preventDefault();
+      event.stopPropagation();
+      this.load(event.clipboardData.getData("text/plain"));
+    };
+    document.addEventListener("paste", onPaste, { capture: true, signal });
+  }
+
+  find(selector) {
+    return this.editor.find(selector);
+  }
+
+  openSheet(title, text, editable = false) {
+    const [sheet, area] = [this.find(".st-sheet"), this.find("textarea")];
+    Object.assign(sheet, { hidden: false, ariaLabel: title });
+    sheet.querySelector("b").textContent = title;
+    Object.assign(area, { hidden: text === null, value: text ?? "", readOnly: !editable, ariaLabel: title });
+    area.placeholder = "name\tparent\tstructure\tpassed\ttrials";
+    this.find(".st-help").hidden = text !== null;
+    this.find("[data-do=load]").hidden = !editable;
+    (text === null ? sheet.querySelector("[data-do=escape]") : area).focus({ preventScroll: true });
+    area.select();
+  }
+
+  closeSheet() {
+    if (this.find(".st-sheet").contains(document.activeElement)) this.editor.focus();
+    this.find(".st-sheet").hidden = true;
+  }
+
+  // These texts come with every edit, so they are still here when the kernel is not.
+  exported(kind, use) {
+    const { text, refusal } = this.editor.model.get("_exports")[kind];
+    if (refusal) this.editor.say({ text: refusal, style: "st-refused" });
+    else use(text);
+  }
+
+  async copy(text) {
+    this.openSheet("Press Ctrl+C to copy", text);
+    try {
+      await navigator.clipboard.writeText(text);
+      this.find(".st-sheet b").textContent = "Copied. Paste it into a new cell.";
+    } catch {
+      // The browser allows no copying here; the text is selected instead.
+    }
+  }
+
+  fits(size) {
+    const text = "That is too large to send from the browser. Put the file beside the notebook and use st.read.";
+    if (size > LARGEST_UPLOAD) this.editor.say({ text, style: "st-refused" });
+    return size <= LARGEST_UPLOAD;
+  }
+
+  load(text) {
+    if (this.fits(new Blob([text]).size)) this.editor.send({ do: "paste", text });
+  }
+
+  async upload(file) {
+    if (file && this.fits(file.size)) this.editor.send({ do: "upload", name: file.name }, { buffers: [await file.arrayBuffer()] });
+  }
+}

@@ -1,0 +1,162 @@
+// The panel for the selected node. It sends what was typed as text; Python reads and checks it.
+
+const FORM = `
+  <label class="st-field st-wide"><span>Name</span><input name="name" autocomplete="off" spellcheck="false"></label>
+  <div class="st-field"><span>Structure</span><div class="st-inline">
+    <select name="kind" aria-label="Structure">
+      <option value="component">one component</option>
+      <option value="series">series: all must work</option>
+      <option value="parallel">parallel: one is enough</option>
+      <option value="k of n">k of n must work</option>
+      <option value="network">network of paths</option>
+      <option value="copies">copies of one design</option>
+      <option value="custom">your own function</option>
+    </select>
+    <div class="st-inline" data-group="structure" data-for="k of n,copies">
+      <input name="k" aria-label="Number that must work" inputmode="numeric"> of
+      <input name="n" aria-label="Number of copies" inputmode="numeric" data-for="copies">
+      <span class="st-count" data-for="k of n"></span> must work
+    </div>
+  </div></div>
+  <div class="st-field st-paths" data-for="network"><span>Works if every part on some path works</span><div></div></div>
+  <div class="st-field"><span class="st-whose"></span><div class="st-inline">
+    <select name="record" aria-label="Kind of test">
+      <option value="trials">pass or fail</option><option value="time">time to failure</option>
+    </select>
+    <div class="st-inline" data-group="trials" data-for="trials">
+      <input name="passed" aria-label="Passed" inputmode="numeric"> passed of
+      <input name="trials" aria-label="Trials" inputmode="numeric">
+    </div>
+    <div class="st-inline" data-group="time" data-for="time">
+      <input name="failures" aria-label="Failures" inputmode="numeric"> failed in time
+      <input name="time" aria-label="Time on test" inputmode="decimal">
+    </div>
+  </div></div>
+  <div class="st-inline">
+    <label class="st-field" data-for="component" title="For the Bayes methods: uniform, jeffreys, or beta(a, b)">
+      <span>Prior</span><input name="prior" placeholder="uniform" autocomplete="off" spellcheck="false"></label>
+    <label class="st-field" title="For planning the next tests">
+      <span>Cost of a test</span><input name="cost" inputmode="decimal" autocomplete="off"></label>
+  </div>`;
+
+const NEW_PART = { kind: "component", parts: [] };
+
+class Form {
+  // `on` holds send(command), and done() for when the user has finished with the panel.
+  constructor(element, on) {
+    Object.assign(this, { element, on, typed: new Set(), sent: [], values: NEW_PART, owner: null });
+    element.innerHTML = FORM;
+    this.fields = Object.fromEntries([...element.querySelectorAll("[name]")].map((field) => [field.name, field]));
+    element.addEventListener("input", ({ target }) => target.matches("input") && this.typed.add(target));
+    element.addEventListener("focusin", ({ target }) => target.select?.());
+    element.addEventListener("focusout", ({ target, relatedTarget }) => {
+      if (!this.group(target).includes(relatedTarget)) this.commit(target);
+    });
+    element.addEventListener("keydown", (event) => this.key(event));
+    this.fields.kind.addEventListener("change", () => on.send({ do: "structure", kind: this.fields.kind.value }));
+    this.fields.record.addEventListener("change", () => this.showRelevant());
+  }
+
+  // Fields that make sense only together, such as passes and trials, are sent together.
+  group(field) {
+    const inputs = [...(field.closest("[data-group]")?.querySelectorAll("input") ?? [field])];
+    return inputs.filter((input) => !input.hidden);
+  }
+
+  commit(field) {
+    const inputs = this.group(field);
+    if (!inputs.some((input) => this.typed.has(input))) return;
+    for (const input of inputs) this.typed.delete(input);
+    const texts = Object.fromEntries(inputs.map((input) => [input.name, input.value]));
+    if (field.name === "name") this.on.send({ do: "rename", ...texts }, inputs);
+    else if ("k" in texts) this.on.send({ do: "structure", kind: this.fields.kind.value, ...texts }, inputs);
+    else this.on.send({ do: "record", ...texts }, inputs);
+  }
+
+  // Enter goes from the name to the tests, and from there back to the diagram.
+  key(event) {
+    const field = event.target;
+    if (event.key === "Escape") {
+      this.forget();
+      this.show(this.owner, this.values);
+      this.on.done();
+    } else if (event.key === "Enter" && field.matches("input") && !event.isComposing) {
+      const inputs = this.group(field);
+      const next = field.name === "name" ? this.firstTest() : inputs[inputs.indexOf(field) + 1];
+      if (next) next.focus();
+      else this.on.done();
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  firstTest() {
+    return this.fields.record.value === "time" ? this.fields.failures : this.fields.passed;
+  }
+
+  forget() {
+    this.typed.clear();
+    this.flag([]);
+  }
+
+  // Refused text stays in its field, marked, so that it can be corrected.
+  flag(inputs) {
+    for (const field of Object.values(this.fields)) {
+      setAttributes(field, { "aria-invalid": inputs.includes(field) ? true : null });
+    }
+  }
+
+  show(owner, values) {
+    const changed = ["trials", "time"].some((name) => values[name] !== this.values[name]) || owner !== this.owner;
+    Object.assign(this, { owner, values });
+    const busy = [...this.typed].flatMap((field) => this.group(field));
+    for (const [name, field] of Object.entries(this.fields)) {
+      const text = values[name] ?? "";
+      if (name === "record" || busy.includes(field) || field.ariaInvalid || field.value === text) continue;
+      field.value = text;
+      if (field === document.activeElement) field.select?.();
+    }
+    // An untested node keeps the kind of test last used, since a tree's records are mostly of one kind.
+    if (changed && (values.trials || values.time)) this.fields.record.value = values.time ? "time" : "trials";
+    for (const option of this.fields.kind.options) {
+      option.hidden = option.disabled = ["component", "custom"].includes(option.value) && option.value !== values.kind;
+    }
+    const isComponent = values.kind === "component";
+    this.element.querySelector(".st-count").textContent = values.n ?? "";
+    this.element.querySelector(".st-whose").textContent = isComponent ? "Tests" : "Tests of it as a whole, if any";
+    this.fields.cost.placeholder = isComponent ? "1" : "";
+    this.showRelevant();
+    if (values.kind === "network") this.showPaths(values);
+  }
+
+  showRelevant() {
+    const now = [this.fields.kind.value, this.fields.record.value];
+    for (const part of this.element.querySelectorAll("[data-for]")) {
+      part.hidden = !part.dataset.for.split(",").some((word) => now.includes(word));
+    }
+  }
+
+  // A row of switches for each path, and an empty row that starts a new one.
+  showPaths({ parts, paths }) {
+    const table = this.element.querySelector(".st-paths div");
+    const state = JSON.stringify([parts, paths]);
+    if (table.state === state) return;
+    table.state = state;
+    if (!paths) return table.replaceChildren("Too many paths to show here. Download the table to change them.");
+    const focused = [...table.querySelectorAll("button")].indexOf(document.activeElement);
+    const rows = [...paths, []].map((path, place) => {
+      const row = document.createElement("div");
+      const title = place < paths.length ? `path ${place + 1}` : "new path";
+      row.appendChild(document.createElement("span")).textContent = title;
+      for (const part of parts) {
+        const chip = row.appendChild(document.createElement("button"));
+        chip.textContent = chip.title = part;
+        setAttributes(chip, { "aria-pressed": path.includes(part), "aria-label": `${title}: ${part}` });
+        chip.onclick = () => this.on.send({ do: "path", place, part });
+      }
+      return row;
+    });
+    table.replaceChildren(...rows);
+    if (focused >= 0) [...table.querySelectorAll("button")].slice(0, focused + 1).at(-1).focus();
+  }
+}
