@@ -14,7 +14,8 @@ from ..model.design import Design
 from ..model.errors import InputError
 from ..model.tree import Tree, as_tree
 from .plan import Allocation
-from .variance import fixed_variance, ideal_weights, is_multilinear, one_truth
+from .records import Records
+from .variance import fixed_variance, ideal_weights, is_multilinear, one_truth, without_life
 
 _PAIRED = 12  # how many of the likeliest givers and takers are tried against each other
 
@@ -52,7 +53,7 @@ def best_allocation(tree: Tree, truth: Mapping[str, float] | float, total: int) 
     >>> dict(st.best_allocation(pair, {"a": 0.9, "b": 0.5}, 100))
     {'a': 74, 'b': 26}
     """
-    design = as_tree(tree)._design
+    design = without_life(as_tree(tree)._design)
     parts, total = one_truth(design, truth), checked_total(design, total)
     number = len(design.components)
     if math.comb(total - 1, number - 1) * number <= (20_000 if is_multilinear(design) else 300):
@@ -63,7 +64,7 @@ def best_allocation(tree: Tree, truth: Mapping[str, float] | float, total: int) 
         trials = _exchanged(design, parts, in_proportion(ideal_weights(design, parts), total))
     names = design.named(design.is_component)
     variance = float(_variances(design, parts, trials[None])[0])
-    return Allocation(design, dict(zip(names, map(int, trials), strict=True)), variance=variance)
+    return Allocation(Records(design), dict(zip(names, map(int, trials), strict=True)), variance=variance)
 
 
 def checked_total(design: Design, total: object) -> int:

@@ -6,9 +6,13 @@ values. A local search over the proportions of the plan comes first; on a small 
 
 from __future__ import annotations
 
+import contextlib
+import itertools
+
 import numpy as np
 
-from ..model.arrays import Array, Mask
+from ..methods.registry import find_method
+from ..model.arrays import WORKING_VALUES, Array, Mask
 from ..model.errors import InputError
 from ..model.wording import chance_text
 from .information import Information, planning_values
@@ -19,14 +23,20 @@ _MOST_TRIALS = 1e14  # of one node; a tenth of what a record can hold
 _EFFORT = 1.5  # for each of the two searches
 _FACTORS = (8.0, 2.0, 1.4, 1.15, 1.05, 1.015)
 _FEW_TESTS = 8
+_MOST_BOXES = 50_000
 _NEAR_ENOUGH = 0.003  # branch and bound does not chase a smaller saving
 
 
 def cheapest_plan(judge: Judge, costs: Array, target: float) -> tuple[Array, bool]:
     """Further trials for each row, and whether the search ruled out a plan that is clearly cheaper."""
     search = _Search(judge, costs, target)
+    if not judge.batched:  # a quick method's plan spares a slow one most of the search
+        guide = Judge(judge.records, find_method("virtual_system"), judge.alpha, judge.failures, {})
+        with contextlib.suppress(InputError):
+            search.start_from(cheapest_plan(guide, costs, target)[0])
     search.start()
     search.improve()
+    search.polish()
     thorough = search.testable.sum() <= _FEW_TESTS and search.branch_and_bound()
     search.trim()
     return search.best, bool(thorough)
@@ -50,6 +60,10 @@ class _Search:
         self.best, self.cost = plan, float(self.prices @ plan)
         return True
 
+    def start_from(self, plan: Array) -> None:
+        if plan.any():
+            self._scale((plan > 0) * (self.judge.trials + plan))
+
     def start(self) -> None:
         for shape in self._first_shapes():
             self._scale(shape)
@@ -70,7 +84,7 @@ class _Search:
         above = np.zeros(len(design), dtype=bool)
         for _, rows, children in reversed(design.steps):
             above[children] = above[rows] | self.testable[rows]
-        information = Information(design, planning_values(design, trials))
+        information = Information(self.judge.records, planning_values(self.judge.records))
         budget = self.prices.sum() * (trials.max() + 1 / (1 - self.target))
         precise = fractional_plan(information, trials, self.costs, budget)
         shapes = [design.is_component, self.testable & ~above, (precise >= 0.5) * (trials + precise)]
@@ -79,11 +93,10 @@ class _Search:
     def _plans(self, shapes: Array, scales: Array) -> Array:
         trials = self.judge.trials
         sizes = np.maximum(np.floor(shapes * scales[:, None] * (1 + 1e-15)), shapes > 0)
-        return np.maximum(sizes - trials, 0.0)
+        return np.ceil(np.maximum(sizes - trials, 0.0))
 
     def _scale(self, shape: Array) -> bool:
         """Offer the smallest plan of this shape that passes."""
-        shape = shape / shape.max()
         while (plan := self._smallest(shape)) is not None and self.prices @ plan < self.cost:
             if self.offer(plan):
                 return True
@@ -92,26 +105,31 @@ class _Search:
         return False
 
     def _smallest(self, shape: Array) -> Array | None:
-        points = 16 if self.judge.batched else 1
-        low, high, found = 0.0, 1.0, None
-        scales = 2.0 ** np.arange(points)
-        while found is None or high - low > max(0.25, 1e-15 * high):
-            plans = self._plans(shape, scales)
-            limits = self.judge.limits(plans)
+        """None if no plan of this shape is both good enough and cheaper than the best."""
+        known = np.isfinite(self.cost)
+        low, high = 0.0, float(self._dearest(shape[None])[0] if known else shape.max())
+        shape, stride = shape / shape.max(), 1.03
+
+        def passing(*scales: float) -> Mask:
+            limits = self.judge.limits(self._plans(shape, np.array(scales)))
             self.highest = max(self.highest, limits.max())
-            passing = limits >= self.target
-            if passing.any():
-                first = int(passing.argmax())
-                low, high, found = scales[first - 1] if first else low, scales[first], plans[first]
+            return limits >= self.target
+
+        self.judge.refusal = None
+        while not passing(high)[0]:
+            if known or high >= _MOST_TRIALS or self.judge.refusal is not None:
+                return None
+            low, high, stride = high, min(max(high * stride, high + 1), _MOST_TRIALS), min(stride**2, 2.0)
+        while not low and high > 1:
+            if passing(smaller := min(high / stride, high - 1))[0]:
+                high, stride = smaller, stride**2
             else:
-                low = scales[-1]
-                if found is None and (low >= _MOST_TRIALS or self.prices @ plans[-1] >= self.cost):
-                    return None
-            if found is None:
-                scales = np.minimum(low * 2.0 ** np.arange(1, points + 1), _MOST_TRIALS)
-            else:
-                scales = np.linspace(low, high, points + 2)[1:-1]
-        return found
+                low = max(smaller, 1e-9)
+        while high - low > max(0.25, 1e-15 * high):
+            scales = np.linspace(low, high, 18 if self.judge.batched else 3)
+            first = int(np.r_[False, passing(*scales[1:-1]), True].argmax())
+            low, high = scales[first - 1], scales[first]
+        return self._plans(shape, np.array([high]))[0]
 
     def improve(self) -> None:
         """Change the shape, coarsely and then finely, for as long as that saves anything."""
@@ -120,10 +138,12 @@ class _Search:
         while self.cost < before:
             before = self.cost
             for factor in _FACTORS:
-                while self.judge.effort < stop and self._step(factor):
+                while self._step(factor, stop):
                     pass
 
-    def _step(self, factor: float) -> bool:
+    def _step(self, factor: float, stop: float) -> bool:
+        if self.judge.effort + 4 * len(self.best) * self.judge.effort_each * (not self.judge.batched) > stop:
+            return False
         shape = (self.best > 0) * (self.judge.trials + self.best)
         moves = self._moves(shape, factor)
         shapes = np.vstack([shape, moves[moves.any(axis=1)]])
@@ -162,7 +182,10 @@ class _Search:
         return np.array(list({move.tobytes(): move for move in np.vstack(moves)}.values()))
 
     def _just_cheaper(self, shapes: Array) -> Array:
-        """For each shape, the largest plan that costs less than the best."""
+        return self._plans(shapes / shapes.max(axis=1, keepdims=True), self._dearest(shapes))
+
+    def _dearest(self, shapes: Array) -> Array:
+        """For each shape, the largest scale at which it costs less than the best plan."""
         shapes = shapes / shapes.max(axis=1, keepdims=True)
         low = np.zeros(len(shapes))
         high = np.minimum(
@@ -173,7 +196,26 @@ class _Search:
             cheaper = self._plans(shapes, middle) @ self.prices < self.cost
             low, high = np.where(cheaper, middle, low), np.where(cheaper, high, middle)
             self.judge.effort += 1e-8 * shapes.size
-        return self._plans(shapes, low)
+        return low
+
+    def polish(self) -> None:
+        """Try a trial more or fewer at several nodes at once. A higher limit at the same cost is a step too."""
+        rows = np.argsort(-self.best * self.prices - self.testable, kind="stable")[: self.testable.sum()]
+        rows = rows[: _FEW_TESTS if self.judge.batched else 3]
+        moves = np.zeros((3 ** len(rows), len(self.best)))
+        moves[:, rows] = list(itertools.product((0, -1, 1), repeat=len(rows)))
+        moves = moves[moves @ self.prices <= 0]
+        stop, centre = self.judge.effort + _EFFORT / 3, self.best
+        while self.judge.effort < stop and moves.size < WORKING_VALUES:
+            plans = (centre + moves)[(centre + moves >= 0).all(axis=1)]
+            limits = self.judge.limits(plans)
+            passing = plans[limits >= self.target]
+            if any(self.offer(plan) for plan in passing[np.argsort(passing @ self.prices)[:3]]):
+                centre = self.best
+            elif limits.max() > limits[0]:
+                centre = plans[limits.argmax()]
+            else:
+                return
 
     def branch_and_bound(self) -> bool:
         """Split boxes of cheaper plans, and drop a box when even its largest plan falls short."""
@@ -181,7 +223,7 @@ class _Search:
         batch = 4096 if self.judge.batched else 8
         low = np.zeros((1, len(self.costs)))
         high = _MOST_TRIALS * self.testable[None]
-        while len(low) and self.judge.effort < stop:
+        while 0 < len(low) < _MOST_BOXES and self.judge.effort < stop:
             (low, waiting_low), (high, waiting_high) = np.split(low, [batch]), np.split(high, [batch])
             room = self.cost * (1 - _NEAR_ENOUGH) - low @ self.prices
             high = np.minimum(high, low + np.floor(room[:, None] / self.costs))

@@ -1,4 +1,4 @@
-"""Which nodes can be tested, what a trial of each costs, and what has been run so far."""
+"""Which nodes can be tested, and what a trial of each costs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from ..model.arrays import Array, Mask
 from ..model.design import Design
-from ..model.errors import InputError, listed
 from ..model.tree import Tree
 
 
@@ -32,40 +31,12 @@ def cost_text(cost: float) -> str:
     return f"{cost:,.12g}"
 
 
-def trials_run(design: Design) -> Array:
-    """Each row's pass/fail trials that have results. Life records are refused."""
-    if timed := design.named(design.time > 0):
-        raise InputError(
-            f"There is life data for {listed(timed)}, and tests are planned in pass/fail trials only. "
-            "To try out more time on test, add it with with_record() and assess the tree again."
-        )
-    return np.where(design.planned, 0.0, design.trials)
-
-
-def cost_notes(design: Design) -> list[str]:
-    """What was assumed for want of a cost or a result."""
-    priced = np.array([node.cost is not None for node in design.nodes])
-    notes = []
-    if priced.any() and (unpriced := design.named(design.is_component & ~priced)):
-        notes.append(f"No cost is given for {listed(unpriced)}, so a trial counts as 1.")
-    if left_out := design.named(~design.is_component & ~priced & (design.trials > 0)):
-        notes.append(
-            f"Further tests of {listed(left_out)} were not considered; a node with parts needs a cost "
-            "for that."
-        )
-    if planned := design.named(design.planned):
-        notes.append(
-            f"The planned tests of {listed(planned)} have no results yet; this plan takes their place."
-        )
-    return notes
-
-
 def default_budget(tree: Tree) -> float:
     """A round budget to show a plan for: a quarter of what was spent so far, and ten trials at least."""
     design = tree._design
     costs = trial_costs(design)
     testable = np.isfinite(costs)
-    spent = costs[testable] @ trials_run(design)[testable]
+    spent = costs[testable] @ np.where(design.planned, 0.0, design.trials)[testable]
     return float(f"{max(spent / 4, 10 * np.median(costs[testable])):.1g}")
 
 

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 
 from ..methods.registry import find_method
 from ..model import checks
-from ..model.arrays import Array
-from ..model.design import Design, plain
+from ..model.arrays import ratio
+from ..model.design import plain
 from ..model.tree import Tree, as_tree
 from ..model.wording import chance_text, counted, percent_text
 from .cheapest import cheapest_plan
-from .costs import cost_notes, cost_text, trial_costs, trials_run
+from .costs import cost_text, trial_costs
 from .judge import Judge
 from .plan import Allocation, by_name
+from .records import Records
 
 MAX_FAILURES = 1_000
 
@@ -60,22 +61,26 @@ class DemonstrationPlan:
 
         ``truth`` gives each component's true reliability, by name, or one value for all; arrays give a
         curve. With more failures, in harmless places, the limit may still reach the target; that is not
-        counted as passing.
+        counted as passing. For a life-tested part, give its reliability over one mission.
         """
         from scipy import stats
 
         design = self.trials._design
-        q = design.propagate(*design.truth(truth)).q
+        p, q = design.propagate(*design.truth(truth))
         counts = np.arange(self.failures + 1).reshape(-1, *[1] * (q.ndim - 1))
         so_far = (counts == 0) * np.ones(q.shape[1:])
         for name, trials in self.trials.items():
-            own = stats.binom.pmf(counts, trials, q[design.rows[name]])
+            row = design.rows[name]
+            if self.trials._records.timed[row]:
+                own = stats.poisson.pmf(counts, trials * np.log1p(q[row] / np.maximum(p[row], 1e-300)))
+            else:
+                own = stats.binom.pmf(counts, trials, q[row])
             so_far = np.array([(so_far[: k + 1] * own[k::-1]).sum(axis=0) for k in range(len(counts))])
         return plain(np.minimum(so_far.sum(axis=0), 1.0))
 
     def _sentence(self) -> str:
         claim = f"{self.target:.15g} at {percent_text(self.confidence)} confidence"
-        limit = f"the {find_method(self.method).title} limit"
+        limit = f"the {find_method(self.method).title.removesuffix(' limit')} limit"
         if not self.trials:
             return f"The results so far already demonstrate {claim}: {limit} is {chance_text(self.lower)}."
         condition = "none fails"
@@ -104,9 +109,10 @@ def demonstration_plan(
     *,
     failures: int = 0,
     method: str = "virtual_system",
+    mission_time: float | None = None,
     **options: Any,
 ) -> DemonstrationPlan:
-    """The cheapest further pass/fail trials that would demonstrate a target.
+    """The cheapest further trials that would demonstrate a target.
 
     The objective is the total cost, subject to ``assess(plan.applied(...), method, confidence).lower``
     being at least ``target`` for every way in which up to ``failures`` of the new trials can fail. The plan
@@ -125,6 +131,9 @@ def demonstration_plan(
     failures
         How many of the new trials may fail, in all. Allowing some costs more, and gives a good system a
         better chance of passing.
+    mission_time
+        Needed with life records. A trial of a life-tested node is then this much more time on test, and the
+        limit is that for tests stopped at a time.
 
     Returns
     -------
@@ -146,28 +155,29 @@ def demonstration_plan(
     design = as_tree(tree)._design
     target, confidence = checks.fraction(target, "The target"), checks.fraction(confidence, "confidence")
     failures = checks.count(failures, "failures", most=MAX_FAILURES)
-    trials = trials_run(design)
-    judge = Judge(design, trials, find_method(method, options), 1.0 - confidence, failures, options)
+    records = Records(design, mission_time)
+    judge = Judge(records, find_method(method, options), 1.0 - confidence, failures, options)
     plan, notes = np.zeros(len(design)), []
     if judge.worst(plan) < target:
         plan, thorough = cheapest_plan(judge, trial_costs(design), target)
-        notes = [*_cautions(design, trials, target, method), *cost_notes(design)]
+        notes = [*_cautions(records, target, method), *records.notes(plan)]
         if not thorough:
             notes.append("The plan reaches the target, but the search was local: a cheaper one may exist.")
-    allocation = Allocation(design, by_name(design, plan), tuple(notes))
+    allocation = Allocation(records, by_name(design, plan), tuple(notes))
     return DemonstrationPlan(
         allocation, judge.worst(plan), target, confidence, failures, method, tuple(notes)
     )
 
 
-def _cautions(design: Design, trials: Array, target: float, method: str) -> list[str]:
+def _cautions(records: Records, target: float, method: str) -> list[str]:
+    design, (trials, failures) = records.design, records.counts_now()
     notes = []
-    if design.failures.any():
+    if failures.any():
         # Parts without results are given the benefit of the doubt.
-        q = design.failures[design.components] / np.maximum(trials[design.components], 1)
+        q = ratio(failures, trials)[design.components]
         estimate = design.propagate(1 - q, q).p[0]
         if trials[0]:
-            estimate = min(estimate, 1 - design.failures[0] / trials[0])
+            estimate = min(estimate, 1 - failures[0] / trials[0])
         if estimate < target:
             notes.append(
                 f"Results so far suggest a reliability of {chance_text(estimate)}, below the target, so "
@@ -178,13 +188,12 @@ def _cautions(design: Design, trials: Array, target: float, method: str) -> list
             "The limit treats the sample sizes as fixed in advance. Testing on until a target is reached "
             "makes a false claim more likely than the confidence says, so run one plan and stop."
         )
-    if method == "normal":
+    if method in ("normal", "likelihood_ratio"):
         notes.append(
-            "The normal approximation takes a part without failures for perfect, so this plan is far too "
-            "small to rely on."
+            f"With few failures the {find_method(method).title} limit is too high, so this plan is too small "
+            "to rely on."
         )
     elif method != "exact" and design.steps:
-        notes.append(
-            "With few failures this method's confidence is approximate; method='exact' guarantees it."
-        )
+        remedy = "" if records.timed.any() else "; method='exact' guarantees it"
+        notes.append(f"With few failures this method's confidence is approximate{remedy}.")
     return notes

@@ -10,23 +10,24 @@ import numpy as np
 from scipy import special
 
 from ..model.arrays import Array, Chance, ratio
-from ..model.design import Design
 from ..model.structures import Parallel, Series
+from .records import Records
 
 _TINY = 1e-100  # keeps the weights finite where hundreds of parts make a chance underflow
 _MOST_TRIALS = 1e150
 _MOST_LOG_ODDS = 40.0
 
 
-def planning_values(design: Design, trials: Array) -> Chance:
+def planning_values(records: Records) -> Chance:
     """The components' most likely reliabilities, once each is given half a pass and half a failure.
 
     With tests of components alone, that is (passed + ½)/(trials + 1).
     """
+    design, (trials, failures) = records.design, records.counts_now()
     leaves = design.components
     passed, failed = (
-        trials - design.failures + design.is_component / 2,
-        design.failures + design.is_component / 2,
+        trials - failures + design.is_component / 2,
+        failures + design.is_component / 2,
     )
     sizes = (passed + failed)[leaves]
     alone = Chance(passed[leaves] / sizes, failed[leaves] / sizes)
@@ -58,11 +59,14 @@ def planning_values(design: Design, trials: Array) -> Chance:
 class Information:
     """Zheng's (1.12) at fixed reliabilities: a node inherits 1 / Σ (weight / N) trials from its children."""
 
-    def __init__(self, design: Design, parts: Chance) -> None:
-        self.design = design
+    def __init__(self, records: Records, parts: Chance) -> None:
+        self.design = design = records.design
         every = design.propagate(*parts)
         self._one_trial = float(every.p[0] * every.q[0])
         p, q = np.maximum(every.p, _TINY), np.maximum(every.q, _TINY)
+        hazard = np.log1p(q / p)
+        # Times of failure tell more than their number: a mission's time on test is worth this many trials.
+        self.worth = np.where(records.timed, q / p / hazard, 1.0)
         weights = np.ones(len(design))
         for structure, rows, children in design.steps:
             if isinstance(structure, Series | Parallel):
@@ -75,7 +79,7 @@ class Information:
 
     def sizes(self, trials: Array) -> tuple[Array, Array]:
         """Each row's virtual trials, and the part of them that it inherits."""
-        sizes, inherited = trials.copy(), np.zeros(len(trials))
+        sizes, inherited = trials * self.worth, np.zeros(len(trials))
         with np.errstate(divide="ignore", over="ignore"):
             for _, rows, children in self.design.steps:
                 spread = (self.weights[children] / sizes[children]).sum(axis=0)
@@ -91,11 +95,11 @@ class Information:
         return self._one_trial / size if size else np.inf
 
     def leverage(self, trials: Array) -> tuple[Array, Array]:
-        """The square root of what one trial of each row adds to the root's N, and each row's own N."""
+        """The square root of what one trial of each row adds to the root's N, and each row's N in such trials."""
         sizes, inherited = self.sizes(trials)
         leverage = ratio(inherited[self.design.parents] * np.sqrt(self.weights), sizes)
         leverage[0] = 1.0
         for _, rows, children in reversed(self.design.steps):
             leverage[children] = np.minimum(leverage[children], _MOST_TRIALS) * leverage[rows]
             leverage[children] = np.minimum(leverage[children], _MOST_TRIALS)
-        return leverage, sizes
+        return leverage * np.sqrt(self.worth), sizes / self.worth

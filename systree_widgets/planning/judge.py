@@ -10,22 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..methods.base import Method, Outcomes
+from ..methods.life_collapse import LifeTests
+from ..methods.mission import POOLING, MixedTests, _UnequalTrials, check_mixed, mission_limits
 from ..model.arrays import Array, Indices, chunks
-from ..model.design import Design
 from ..model.errors import InputError
 from ..model.wording import counted
+from .records import Records
 
 MAX_PLACEMENTS = 200_000  # ways for the allowed failures to fall
-# These read their sample sizes only through ``Outcomes.passed``, so one call can judge many plans.
-_POOLING = ("virtual_system", "lindstrom_madden", "normal")
-
-
-class _ManyPlans(Outcomes):
-    """Outcomes in which ``trials``, like ``failures``, has a column for each."""
-
-    @property
-    def passed(self) -> Array:
-        return self.trials - self.failures
 
 
 class Judge:
@@ -41,29 +33,36 @@ class Judge:
 
     def __init__(
         self,
-        design: Design,
-        trials: Array,
+        records: Records,
         method: Method,
         alpha: float,
         failures: int,
         options: Mapping[str, Any],
     ) -> None:
-        self.design, self.trials, self.method = design, trials, method
+        design = records.design
+        self.records, self.design, self.trials, self.method = records, design, records.trials, method
         self.alpha, self.failures, self.options = alpha, failures, options
-        self.batched = method.name in _POOLING
+        self.batched = method.name in POOLING  # these can judge many plans in one call
+        nodes = len(design)
+        self.effort_each = 2e-6 + 1e-7 * nodes if self.batched else 5e-4 * nodes ** (2 if method.slow else 1)
         self.effort = 0.0
         self.refusal: InputError | None = None
         self._suspects = [np.zeros(len(design))]  # placements of the failures that were worst for some plan
         self._remembered: dict[bytes, float] = {}
-        if self.batched:
-            method.check(design, np.ones(len(design)))
+        everything = np.ones(nodes)
+        if records.timed.any():
+            check_mixed(
+                method, self._life_tests(everything[None], 0 * everything[None], 1.0 * ~records.timed)
+            )
+        elif self.batched:
+            method.check(design, everything)
 
     def limits(self, plans: Array, exposed: Array | None = None) -> Array:
         """Each plan's least limit over the placements that ``worst`` has found so far: an upper bound.
 
         Failures fall only among the ``exposed`` trials, which by default are all of a plan's.
         """
-        exposed = plans if exposed is None else exposed
+        exposed = self.records.most_failures(plans if exposed is None else exposed)
         return np.min([self._lower(plans, np.minimum(each, exposed)) for each in self._suspects], axis=0)
 
     def worst(self, plan: Array) -> float:
@@ -92,24 +91,42 @@ class Judge:
             rows: Indices = np.array(list(itertools.islice(places, size)), dtype=np.intp)
             failed = np.zeros((size, spare + 1))
             np.add.at(failed, (np.arange(size)[:, None], rows), 1)
-            yield np.minimum(failed[:, :spare], plan)
+            yield np.minimum(failed[:, :spare], self.records.most_failures(plan))
 
     def _lower(self, plans: Array, failed: Array) -> Array:
-        trials, failures = plans + self.trials, failed + self.design.failures
         if not self.batched:
-            return np.array([self._one(*record) for record in zip(trials, failures, strict=True)])
+            return np.array(
+                [self._one(*each) for each in zip(*self.records.counts(plans, failed), strict=True)]
+            )
         lower = np.empty(len(plans))
         for part in chunks(len(plans), 8 * len(self.design)):
-            tests = _ManyPlans(self.design, trials[part].T.copy(), failures[part].T.copy())
-            lower[part] = self.method.limits(tests, self.alpha, **self.options).lower.p
+            lower[part] = self._many(plans[part], failed[part])
             self.effort += 2e-4 * (1 + len(self.design.steps))
-        self.effort += len(plans) * (2e-6 + 1e-7 * len(self.design))
+        self.effort += len(plans) * self.effort_each
         return lower
+
+    def _many(self, plans: Array, failed: Array) -> Array:
+        trials, failures = self.records.counts(plans, failed)
+        tests = _UnequalTrials(self.design, trials.T.copy(), failures.T.copy())
+        lower = self.method.limits(tests, self.alpha, **self.options).lower.p
+        if self.records.timed.any():  # as in assess, life tests with no others may have a limit of their own
+            for pattern in np.unique(trials[~trials[:, ~self.records.timed].any(axis=1)] > 0, axis=0):
+                alike = ((trials > 0) == pattern).all(axis=1)
+                lives = self._life_tests(plans[alike], failed[alike], np.zeros(len(self.design)))
+                if pattern.any() and lives.is_exponential():
+                    limits = mission_limits(self.method, lives, self.alpha, False, "time", self.options)
+                    lower[alike] = limits.lower.p
+        return lower
+
+    def _life_tests(self, plans: Array, failed: Array, other_trials: Array) -> MixedTests:
+        failures = ((self.design.failures + failed) * self.records.timed).T
+        lives = LifeTests(self.design, failures, self.records.time_after(plans).T)
+        return MixedTests(Outcomes(self.design, other_trials, 0 * failures), lives, self.records.mission)
 
     def _one(self, trials: Array, failures: Array) -> float:
         key = trials.tobytes() + failures.tobytes()
         if key not in self._remembered:
-            self.effort += (1e-3 if self.method.slow else 2e-4) * (1 + len(self.design))
+            self.effort += self.effort_each
             try:
                 self.method.check(self.design, trials)
                 tests = Outcomes(self.design, trials, failures[:, None])

@@ -12,17 +12,24 @@ from ..model.design import Design
 from ..model.errors import InputError, listed
 from ..model.limits import MAX_COUNT
 from ..model.tree import Tree, as_tree
-from .costs import cheapest_cover, cost_notes, cost_text, total_cost, trial_costs, trials_run, untested
+from .costs import cheapest_cover, cost_text, total_cost, trial_costs, untested
 from .information import Information, planning_values
 from .plan import Allocation, by_name
+from .records import Records
 from .spending import best_spending
 from .variance import one_truth
 
 _TRACE = 1e-3  # of a trial, lent to an untested part so that plans that leave it untested can be ranked
 
 
-def next_tests(tree: Tree, budget: float, *, truth: Mapping[str, float] | float | None = None) -> Allocation:
-    """The further pass/fail trials, within a budget, that cut the uncertainty about the system most.
+def next_tests(
+    tree: Tree,
+    budget: float,
+    *,
+    truth: Mapping[str, float] | float | None = None,
+    mission_time: float | None = None,
+) -> Allocation:
+    """The further trials, within a budget, that cut the uncertainty about the system most.
 
     The objective is the large-sample variance of the system's estimate once the trials are run: the
     Cramér-Rao bound g'I⁻¹g, where g is the gradient of the system's reliability in the components' and I
@@ -42,6 +49,8 @@ def next_tests(tree: Tree, budget: float, *, truth: Mapping[str, float] | float 
         The most to spend; with no costs, the number of trials.
     truth
         Planning values of your own, by component.
+    mission_time
+        Needed with life records. A trial of a life-tested node is then this much more time on test.
 
     Returns
     -------
@@ -63,10 +72,11 @@ def next_tests(tree: Tree, budget: float, *, truth: Mapping[str, float] | float 
     14
     """
     design = as_tree(tree)._design
-    trials, costs = trials_run(design), trial_costs(design)
+    records = Records(design, mission_time)
+    trials, costs = records.trials, trial_costs(design)
     budget = _checked_budget(budget, trials, costs)
-    values = planning_values(design, trials) if truth is None else _inside(design, truth)
-    information = Information(design, values)
+    values = planning_values(records) if truth is None else _inside(design, truth)
+    information = Information(records, values)
     first_look = total_cost(costs, cheapest_cover(design, trials, costs))
     notes = []
     if budget < costs.min():
@@ -82,7 +92,7 @@ def next_tests(tree: Tree, budget: float, *, truth: Mapping[str, float] | float 
     elif truth is None:
         notes += _thin_evidence_notes(design, trials, plan)
     return Allocation(
-        design, by_name(design, plan), (*notes, *cost_notes(design)), information.variance(trials + plan)
+        records, by_name(design, plan), (*notes, *records.notes(plan)), information.variance(trials + plan)
     )
 
 

@@ -13,6 +13,7 @@ from ..model.errors import InputError
 from ..model.tree import Tree
 from ..model.wording import counted
 from .costs import cost_text, total_cost, trial_costs
+from .records import Records
 
 _SHOWN = 12  # names in a repr
 _ROWS = 200  # in a table
@@ -34,10 +35,14 @@ class Allocation(Mapping[str, int]):
         What ``next_tests`` or ``best_allocation`` made as small as it could; None from other planners.
     """
 
-    _design: Design
+    _records: Records
     _trials: Mapping[str, int]
     notes: tuple[str, ...] = ()
     variance: float | None = None
+
+    @property
+    def _design(self) -> Design:
+        return self._records.design
 
     def __getitem__(self, name: str) -> int:
         self._design.row(name)
@@ -68,23 +73,21 @@ class Allocation(Mapping[str, int]):
         failed = {}
         for name, number in failures.items():
             failed[name] = checks.count(number, f"The failures of {name!r}")
-            if failed[name] > self[name]:
+            if failed[name] > self[name] and not (
+                name in self and self._records.timed[self._design.rows[name]]
+            ):
                 raise InputError(
                     f"{name!r} has {counted(self[name], 'trial')} in this plan, so it cannot have "
                     f"{counted(number, 'failure')}; count only the new ones."
                 )
 
-        def with_new_trials(node: Tree) -> dict[str, Any] | None:
-            if node.name not in self:
-                return None
-            before = 0 if node.failures is None else node.trials or 0
-            record = {
-                "trials": before + self[node.name],
-                "failures": (node.failures or 0) + failed.get(node.name, 0),
-            }
-            return {**node._fields(), **record}
-
-        return self._design.tree._rebuilt(with_new_trials)
+        return self._design.tree._rebuilt(
+            lambda node: (
+                self._records.fields_after(node, self[node.name], failed.get(node.name, 0))
+                if node.name in self
+                else None
+            )
+        )
 
     def _sentence(self) -> str:
         if not self:

@@ -117,7 +117,9 @@ def _knapsack(information: Information, trials: Array, costs: Array, budget: flo
             counts * (costs[row] if most else 0.0), counts, counts[:, None] * np.eye(1, len(design), row)
         )
         with np.errstate(divide="ignore", over="ignore"):
-            spread = information.weights[row] / (trials[row] + counts + 1 / parts.spread[:, None])
+            spread = information.weights[row] / (
+                information.worth[row] * (trials[row] + counts) + 1 / parts.spread[:, None]
+            )
             options = _joined(parts, own, spread, budget, keep)
             if siblings := below.get(parent := int(design.parents[row])):
                 options = _joined(siblings, options, siblings.spread[:, None] + options.spread, budget, keep)

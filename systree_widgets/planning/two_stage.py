@@ -16,10 +16,10 @@ from ..model.tree import Tree, as_tree
 from ..model.wording import counted
 from ..studies.progress import progress
 from .allocation import best_allocation, in_proportion
-from .costs import trials_run
 from .plan import Allocation, by_name
+from .records import Records
 from .stages import Scheme, Tally
-from .variance import fixed_variance, ideal_weights, is_multilinear, one_truth, root_moments
+from .variance import fixed_variance, ideal_weights, is_multilinear, one_truth, root_moments, without_life
 
 MAX_RUNS = 20_000_000
 
@@ -143,7 +143,7 @@ def two_stage(
     >>> round(study.mean_allocation["a"] / 2500, 2), round(study.variance / study.bound, 1)
     (0.75, 1.0)
     """
-    design = as_tree(tree)._design
+    design = without_life(as_tree(tree)._design)
     parts, scheme = one_truth(design, truth), Scheme(design, total)
     runs = checks.count(runs, "runs", least=2, most=MAX_RUNS)
     rng = np.random.default_rng(None if seed is None else checks.count(seed, "The seed", most=2**128))
@@ -263,9 +263,9 @@ def next_stage(tree: Tree, total: int | Mapping[str, int]) -> Stage:
     >>> st.next_stage(stage.applied(failures={"a": 1, "b": 5}), stage.total)
     Stage('last stage', {'a': 61, 'b': 19})
     """
-    design = as_tree(tree)._design
-    recorded, scheme = trials_run(design), Scheme(design, total)
-    leaves = design.components
+    design = without_life(as_tree(tree)._design)
+    records, scheme = Records(design), Scheme(design, total)
+    recorded, leaves = records.trials, design.components
     tally = Tally(recorded[leaves, None], (recorded - design.failures)[leaves, None])
     _check_room(scheme, tally)
     notes = []
@@ -282,7 +282,7 @@ def next_stage(tree: Tree, total: int | Mapping[str, int]) -> Stage:
     if goal.group_totals is not None and len(scheme.names) > 1:
         carried = dict(zip(scheme.names, map(int, goal.group_totals[:, 0]), strict=True))
     name = goal.name if further.any() else "done"
-    return Stage(design, by_name(design, further), tuple(notes), name=name, total=carried)
+    return Stage(records, by_name(design, further), tuple(notes), name=name, total=carried)
 
 
 def _check_room(scheme: Scheme, tally: Tally) -> None:

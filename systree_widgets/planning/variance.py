@@ -55,7 +55,7 @@ def variance(
     >>> round(st.variance(pair, {"a": 0.9, "b": 0.5}, {"a": 15, "b": 5}), 6)
     0.0023
     """
-    design = as_tree(tree)._design
+    design = without_life(as_tree(tree)._design)
     parts = design.truth(truth)
     trials = design.component_values(
         _own_trials(design) if allocation is None else allocation, "number of trials"
@@ -91,7 +91,7 @@ def variance_bound(tree: Tree, truth: Mapping[str, ArrayLike] | ArrayLike, total
     >>> round(st.variance_bound(pair, {"a": 0.9, "b": 0.5}, 20), 6)
     0.002
     """
-    design = as_tree(tree)._design
+    design = without_life(as_tree(tree)._design)
     totals = np.asarray(total)
     if totals.dtype.kind not in "iuf" or not (np.isfinite(totals) & (totals >= 1)).all():
         raise InputError(f"The total must be a number of trials, 1 or more; got {total!r}.")
@@ -106,6 +106,15 @@ def ideal_weights(design: Design, parts: Chance) -> Array:
     """|∂R/∂pᵢ| √(pᵢ(1 - pᵢ)) for each component: by the identity (4), trials should be in this proportion."""
     slopes = design.importance(design.propagate(*parts))[design.components]
     return np.abs(slopes) * np.sqrt(parts.p * parts.q)
+
+
+def without_life(design: Design) -> Design:
+    if timed := design.named(design.time > 0):
+        raise InputError(
+            f"There is life data for {listed(timed)}, and this allocation scheme is for pass/fail trials; "
+            "use next_tests with a mission time."
+        )
+    return design
 
 
 def one_truth(design: Design, truth: Any) -> Chance:

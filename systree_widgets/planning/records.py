@@ -1,0 +1,88 @@
+"""The results that a plan starts from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..methods.mission import equivalent_counts, mission_length
+from ..model.arrays import Array, Mask
+from ..model.design import Design
+from ..model.errors import InputError, listed
+from ..model.tree import Tree
+
+
+class Records:
+    """A tree's results, counted in trials. For a life test, a trial is one mission's length of time on test.
+
+    Attributes
+    ----------
+    trials
+        Each row's trials that have results.
+    timed
+        The rows whose tests are life tests.
+    """
+
+    def __init__(self, design: Design, mission_time: float | None = None) -> None:
+        self.design = design
+        self.timed: Mask = design.time > 0
+        if mission_time is None and self.timed.any():
+            raise InputError(
+                f"There is life data for {listed(design.named(self.timed))}; give a mission time "
+                "(mission_time=), and further time on test is planned in missions of that length."
+            )
+        self.mission = 1.0 if mission_time is None else mission_length(design, mission_time)
+        self._time = np.where(design.planned, 0.0, design.time)
+        self.trials: Array = np.where(design.planned, 0.0, design.trials) + self._time / self.mission
+
+    def time_after(self, plans: Array) -> Array:
+        """Each row's time on test once a plan, or each of several, has been run."""
+        return self._time + plans * self.timed * self.mission
+
+    def counts(self, plans: Array, failed: Array) -> tuple[Array, Array]:
+        """The pass/fail trials and failures that ``assess`` would then see."""
+        trials, failures = self.trials + plans, self.design.failures + failed
+        if not self.timed.any():
+            return trials, failures
+        stand_in = equivalent_counts(failures, self.time_after(plans), self.mission)
+        return np.where(self.timed, stand_in[0], trials), np.where(self.timed, stand_in[1], failures)
+
+    def counts_now(self) -> tuple[Array, Array]:
+        nothing = np.zeros(len(self.design))
+        return self.counts(nothing, nothing)
+
+    def most_failures(self, plans: Array) -> Array:
+        """A life test replaces a unit that fails, so it can have any number of failures."""
+        return np.where(self.timed & (plans > 0), np.inf, plans)
+
+    def fields_after(self, node: Tree, trials: int, failed: int) -> dict[str, Any]:
+        """A node's keywords with further results added."""
+        row = self.design.rows[node.name]
+        size: dict[str, float] = {"trials": int(self.trials[row]) + trials}
+        if self.timed[row]:
+            size = {"time": float(self._time[row] + trials * self.mission)}
+        return {**node._fields(), **size, "failures": (node.failures or 0) + failed}
+
+    def notes(self, plan: Array) -> list[str]:
+        """What a plan assumes for want of a cost or a result."""
+        design = self.design
+        priced = np.array([node.cost is not None for node in design.nodes])
+        notes = []
+        if timed := design.named(self.timed & (plan > 0)):
+            notes.append(
+                f"For the life tests of {listed(timed)}, a trial is {self.mission:,.10g} more of time on "
+                "test, with any unit that fails replaced, and the cost is for that much time."
+            )
+        if priced.any() and (unpriced := design.named(design.is_component & ~priced)):
+            notes.append(f"No cost is given for {listed(unpriced)}, so a trial counts as 1.")
+        if left_out := design.named(~design.is_component & ~priced & (self.trials > 0)):
+            notes.append(
+                f"Further tests of {listed(left_out)} were not considered; a node with parts needs a cost "
+                "for that."
+            )
+        if planned := design.named(design.planned):
+            notes.append(
+                f"The planned tests of {listed(planned)} have no results yet; this plan takes their place."
+            )
+        return notes
