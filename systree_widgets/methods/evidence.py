@@ -46,7 +46,7 @@ def _fisher_tail(failed: Array, passed: Array, other_failed: Array, other_passed
     log_odds = np.abs(logs[0] - logs[1] - logs[2] + logs[3])
     central = np.abs(r) < 1e-3  # r* is 0/0 there, and the tail is a half
     log_odds[central], r[central] = 1.0, 1.0
-    information = np.log((1 / expected).sum(axis=0)) - np.log((1 / cells).sum(axis=0))
+    information = np.log(cells).sum(axis=0) - np.log([*sizes, *rates, total]).sum(axis=0)
     log_u = log_odds / 2 + np.log(-np.expm1(-log_odds)) + information / 2
     tail = special.ndtr(-(r + (log_u - np.log(np.abs(r))) / r))
     return np.where(possible, np.where(central, 0.5, tail), 1.0)
