@@ -90,8 +90,8 @@ def prior_notes(
     shift = abs(p - estimate[0]) if p < q else abs(q - estimate[1])
     if shift > _DOMINATES * deviation > 0:
         note = (
-            f"The priors dominate: they move the estimate from {chance_text(round(p, 6))}, on the tests alone, to "
-            f"{chance_text(*estimate)}."
+            f"The priors dominate: they move the estimate from {chance_text(round(p, 6))}, on the tests "
+            f"alone, to {chance_text(*estimate)}."
         )
         if start is not None and len(design) > 1:
             note += (

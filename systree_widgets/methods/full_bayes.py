@@ -22,35 +22,38 @@ from .approximate_bayes import prior_notes
 from .base import Explanation, Limits, Method, Outcomes
 from .posterior_target import SMALLEST, Target
 from .priors import Priors, component_priors
-from .tempering import ISLANDS, SWEEPS_KEPT, Sample, Tempering, effective_draws
+from .tempering import ISLANDS, Sample, Tempering, effective_draws
 
 DRAWS = 200_000
 FEWEST_DRAWS = 4_096  # also the default for each outcome of a study
 _FEWEST_PARTICLES = 512
+_SWEEPS = 16  # kept after tempering; a study keeps a quarter as many
 _MOST_VALUES = 20_000_000  # draws times nodes, for memory
 _FEWEST_IN_TAIL = 20
-_USABLE_SHARE = 0.1  # of the weighted draws; with fewer, tempering does better
+_USABLE_SHARE = 0.1  # of the weighted draws; with fewer, tempering does better. A study takes a third.
 _SURPRISE = 10.0  # how far the best draw's log likelihood may fall short before other modes are feared
-# Work is counted in node values, so that a refusal never depends on the machine. 1e8 take a few seconds.
-_WORK_OF_ONE = 2e8
-_WORK_OF_MANY = 2e9
+# Work is counted in node values, so that a refusal never depends on the machine. Each takes about 100 ns.
+_WORK_OF_ONE = 5e7
+_WORK_OF_MANY = 5e8
 _WORK_OF_A_STEP = 1_000  # Python's own time for one call of a structure
 
 
 class Sampler:
     """Posterior samples for outcomes of one design. Each depends on the seed, never on the other outcomes."""
 
-    def __init__(self, tests: Outcomes, priors: Priors, tail: float, seed: Any, draws: Any) -> None:
+    def __init__(
+        self, tests: Outcomes, priors: Priors, tail: float, seed: Any, draws: Any, usual: int = DRAWS
+    ) -> None:
         self.design, self.trials, self.priors = tests.design, tests.trials, priors
         self.seed = np.random.SeedSequence().entropy if seed is None else checks.count(seed, "seed")
         self.single = tests.failures.shape[1] == 1
         self.work_a_draw = _work_a_draw(self.design)
-        self.draws = self._draw_count(draws, tail)
+        self.draws = self._draw_count(draws, tail, usual)
         self.work_left = _WORK_OF_MANY if not self.single else _WORK_OF_ONE if draws is None else np.inf
         self._own: dict[tuple[int, float], Array] = {}
         self._last: tuple[bytes, Chance] | None = None
 
-    def _draw_count(self, draws: Any, tail: float) -> int:
+    def _draw_count(self, draws: Any, tail: float, usual: int) -> int:
         most, needed = _MOST_VALUES // len(self.design), int(np.ceil(_FEWEST_IN_TAIL / tail))
         if most < max(FEWEST_DRAWS, needed):
             raise InputError(
@@ -58,7 +61,7 @@ class Sampler:
                 "to hold; use approximate_bayes."
             )
         if draws is None:
-            usual = min(DRAWS, WORKING_VALUES // self.work_a_draw) if self.single else 0
+            usual = min(usual, WORKING_VALUES // self.work_a_draw) if self.single else 0
             draws = max(usual, FEWEST_DRAWS, needed)
         else:
             draws = checks.count(draws, "draws, for this tree and confidence,", max(1_000, needed), most)
@@ -97,19 +100,25 @@ class Sampler:
         shortfall = -log_weights.max()
         sample = Sample(every, np.exp(log_weights + shortfall))
         surprising = shortfall > _SURPRISE + len(target.tested)
-        if surprising or effective_draws(sample.weights) < _USABLE_SHARE * self.draws:
-            size = max(_FEWEST_PARTICLES, self.draws // (SWEEPS_KEPT * ISLANDS) * ISLANDS)
-            self.afford(4 * SWEEPS_KEPT * self.work(size))
-            rng = np.random.default_rng([self.seed, len(self.design)])
-            sample = Tempering(
-                target, rng, size, _SURPRISE / shortfall if surprising else 1.0, self.spend
-            ).run()
-            if (impossible := target.ruled_out(sample.every) @ sample.weights > 0).any():
-                names = [self.design.names[row] for row in target.tested[impossible]]
-                raise InputError(
-                    f"The tests of {listed(names)} have no chance under these priors and the tests of the "
-                    "parts; check the records, the structure and the priors."
-                )
+        usable = _USABLE_SHARE * self.draws / (1 if self.single else 3)
+        if surprising or effective_draws(sample.weights) < usable:
+            return self._tempered(target, _SURPRISE / shortfall if surprising else 1.0)
+        return sample
+
+    def _tempered(self, target: Target, own_heat: float) -> Sample:
+        size = max(_FEWEST_PARTICLES, self.draws // (_SWEEPS * ISLANDS) * ISLANDS)
+        sweeps = _SWEEPS if self.single else max(_SWEEPS // 4, self.draws // (2 * size))
+        # A low guess at the heating steps, of six moves each, so that hopeless work is refused at once.
+        steps = 2 - 0.5 * np.sqrt(len(self.design.components)) * np.log(own_heat)
+        self.afford((6 * steps + 2 * sweeps) * self.work(size))
+        rng = np.random.default_rng([self.seed, len(self.design)])
+        sample = Tempering(target, rng, size, own_heat, self.spend).run(sweeps)
+        if (impossible := target.ruled_out(sample.every) @ sample.weights > 0).any():
+            names = [self.design.names[row] for row in target.tested[impossible]]
+            raise InputError(
+                f"The tests of {listed(names)} have no chance under these priors and the tests of the "
+                "parts; check the records, the structure and the priors."
+            )
         return sample
 
     def _from_components(self, target: Target, failures: Array) -> Chance:
@@ -163,12 +172,6 @@ class Marginal(NamedTuple):
             found.append(self._replace(weights=rest / rest.sum()).summary(levels))
         means, spreads = np.mean(found, axis=0), np.std(found, axis=0) * np.sqrt(ISLANDS - 1)
         return np.where(means[0] < means[1], *spreads)
-
-
-def posterior_sample(tests: Outcomes, prior: Any = None, seed: Any = 0, draws: Any = None) -> Sample:
-    """The sample behind the limits of a single outcome."""
-    priors = component_priors(tests.design, tests.trials, prior)
-    return Sampler(tests, priors, 0.5, seed, draws).sample(tests.failures[:, 0])
 
 
 class FullBayes(Method):

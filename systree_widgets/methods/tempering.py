@@ -17,7 +17,6 @@ from ..model.arrays import Array, Chance
 from .posterior_target import Draws, Target, beta_log_odds
 
 ISLANDS = 16
-SWEEPS_KEPT = 16
 _SWEEPS_A_STEP = 3
 _KEPT_SHARE = 0.6  # of the effective sample, at each reweighting
 
@@ -64,14 +63,15 @@ class Tempering:
         start = [target.draw(place, rng, size, own_heat) for place in range(self.parts)]
         self.now = self._scored(Draws.at(np.array(start)))
 
-    def run(self) -> Sample:
+    def run(self, sweeps: int) -> Sample:
+        """Heat to the posterior, then keep the particles of this many more sweeps."""
         while self.heat < 1.0:
             self._resample(self._next_heat())
             self._fit()
             for _ in range(_SWEEPS_A_STEP):
                 self._sweep()
         kept = []
-        for _ in range(SWEEPS_KEPT):
+        for _ in range(sweeps):
             self._sweep()
             kept.append(np.exp(self.now[:2]))
         every = self.target.design.propagate(*np.concatenate(kept, axis=2))

@@ -1,0 +1,109 @@
+"""The lab on approximate Bayes: prior to posterior at each node."""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial
+
+import ipywidgets
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...course.examples import example
+from ...methods.assess import assess, recorded_tests
+from ...methods.beliefs import approximate_beliefs, full_belief
+from ...methods.full_bayes import Marginal
+from ...methods.moment_matching import Beta
+from ...model.errors import InputError
+from ...model.records import NAMED_PRIORS
+from ...model.tree import Tree, as_tree
+from ...model.wording import amount_text, chance_text, counted, percent_text
+from ...plots.bayes_plots import draw_beliefs
+from ..lab import Lab
+from ..slider import Slider
+from ..tree_sliders import TreeSliders
+
+_DRAWS = 16_384
+_OVERLAYS = {"from the same tests": "below", "from every test in the tree": "all", "hidden": ""}
+
+
+class BayesLab(Lab):
+    """Watch a node's prior become its posterior, with the full posterior laid over the approximate one.
+
+    Parameters
+    ----------
+    tree
+        A system with pass/fail records; by default the cooling example. The sliders start from its records
+        and its beta priors.
+    confidence
+        Where that slider starts.
+
+    Examples
+    --------
+    >>> lab = BayesLab()
+    >>> lab.controls["node"].value = "valve"
+    >>> "Beta(59, 3)" in lab.caption
+    True
+    """
+
+    def __init__(self, tree: Tree | None = None, confidence: float = 0.9) -> None:
+        tree = example("cooling") if tree is None else as_tree(tree)
+        recorded_tests(tree._design)  # refuses life data
+        presets = [ipywidgets.Button(description=f"{name.title()} priors") for name in NAMED_PRIORS]
+        for button, shapes in zip(presets, NAMED_PRIORS.values(), strict=True):
+            button.on_click(partial(self._set_priors, shapes))
+        wide = {"style": {"description_width": "7em"}}
+        super().__init__(
+            self._draw,
+            title="Approximate Bayes: from prior to posterior",
+            alt="The chosen node's prior and posterior densities, with a histogram of its full posterior",
+            buttons=presets,
+            node=ipywidgets.Dropdown(options=list(tree), description="node", **wide),
+            overlay=ipywidgets.Dropdown(options=_OVERLAYS, description="full posterior", **wide),
+            confidence=Slider.confidence(confidence),
+            tree=TreeSliders(tree, "results", "priors"),
+        )
+
+    def _set_priors(self, shapes: tuple[float, float], _button: object) -> None:
+        sliders = self.controls["tree"]
+        sliders.value = sliders.value._rebuilt(
+            lambda node: None if node.children else {**node._fields(), "prior": shapes}
+        )
+
+    def _draw(self, ax: Axes, node: str, overlay: str, confidence: float, tree: Tree) -> list[str]:
+        part = tree[node]
+        beliefs = approximate_beliefs(part._design, 0, "uniform")
+        result = assess(part, "approximate_bayes", confidence, prior="uniform")
+        source = "its parts give the prior" if part.children else "its prior is"
+        if not part.children and not isinstance(part.prior, tuple | None):
+            source = "its prior density is matched by"
+        own = "It has no results of its own, so that is its posterior too."
+        if part.passed is not None:
+            own = (
+                f"Adding its {counted(part.passed, 'pass', 'passes')} and "
+                f"{counted(part.failures or 0, 'failure')} makes the posterior {_text(beliefs.posterior)}."
+            )
+        limits = f"The {percent_text(confidence)} lower limit is {result._texts()['lower']}."
+        sampled = None
+        try:
+            if overlay:
+                sampled = _sampled(
+                    tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
+                )
+                level = np.array([1.0 - confidence])
+                limits += (
+                    f" The full posterior gives {chance_text(*sampled.summary(level)[:, 1])}, with a Monte "
+                    f"Carlo error of {sampled.errors(level)[1]:.1g}."
+                )
+        except InputError as refusal:
+            limits += f" There is no full posterior to show. {refusal}"
+        draw_beliefs(part, beliefs, sampled, confidence, ax)
+        return [f"{node}: {source} {_text(beliefs.prior)}. {own}", limits, *result.notes]
+
+
+@lru_cache(maxsize=8)
+def _sampled(tree: Tree, node: str, tail: float) -> Marginal:
+    return full_belief(tree._design, tree._design.row(node), tail, "uniform", _DRAWS)
+
+
+def _text(law: Beta) -> str:
+    return f"Beta({amount_text(float(law.a))}, {amount_text(float(law.b))})"
