@@ -13,7 +13,7 @@ from ..model.arrays import Array, Chance, ratio
 from ..model.design import Design
 from ..model.errors import InputError, listed
 from ..model.structures import Structure
-from ..model.wording import counted
+from ..model.wording import amount_text, counted
 from .base import Explanation, Limits, Method, Outcomes
 from .beta import binomial_lower
 from .pooling import POOLED_COLUMNS, Pooled, explain_pooling, pool, pooled_limits
@@ -109,6 +109,8 @@ class VirtualSystem(Method):
         if pooled.inherited[0, 0] > 0:
             share = shares[weakest] if cap is None else None
             explanation.notes.append(_weakest_note(tests, pooled, weakest, share))
+            if boundary == "guarded":
+                explanation.notes += _escaped_cap_notes(tests, pooled)
             explanation.notes += _caution_notes(tests, pooled, boundary)
         return explanation
 
@@ -135,6 +137,24 @@ def _weakest_note(tests: Outcomes, pooled: Pooled, row: int, share: float | None
             "more than that many trials of the whole."
         )
     return f"Of the components, {name!r} ({trials}) adds the most uncertainty: {share:.0%} of the variance."
+
+
+def _escaped_cap_notes(tests: Outcomes, pooled: Pooled) -> list[str]:
+    """The guard caps only a perfect node's own parent, so a subsystem with failures can hide the node."""
+    sizes, perfect = pooled.trials[:, 0], pooled.failed[:, 0] == 0
+    cap, source = np.where(perfect, sizes, np.inf), np.arange(len(sizes))
+    for structure, rows, children in tests.design.steps:
+        caps = np.where(structure.critical(len(children))[:, None], cap[children], np.inf)
+        least = children[caps.argmin(axis=0), np.arange(len(rows))]
+        cap[rows] = np.where(perfect[rows], sizes[rows], tests.trials[rows] + caps.min(axis=0))
+        source[rows] = np.where(perfect[rows], rows, source[least])
+    if sizes[0] <= 1.2 * cap[0]:
+        return []
+    return [
+        f"The system cannot work without {tests.design.names[source[0]]!r}, which rests on "
+        f"{counted(cap[0], 'trial')}, yet this result counts as {amount_text(sizes[0])}: the guard does not "
+        "reach through a subsystem that has failures. The limit may be too high; check it with method='exact'."
+    ]
 
 
 def _caution_notes(tests: Outcomes, pooled: Pooled, boundary: str) -> list[str]:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..methods.life import LIFE_METHODS
+from ..methods.mission import POOLING
 from ..methods.registry import find_method
 from ..model import checks
 from ..model.arrays import Array, chunks
@@ -155,7 +157,9 @@ def seeded(method: str, seed: int, options: dict[str, Any]) -> dict[str, Any]:
 def run_count(runs: int | None, tree: Tree, method: str) -> int:
     if runs is not None:
         return checks.count(runs, "runs", least=2, most=MAX_RUNS)
-    return RUNS_SLOW if not tree._design.time.any() and find_method(method).slow else RUNS
+    # With life records, only the pooling methods take a whole batch of experiments at once.
+    slow = method not in (*POOLING, *LIFE_METHODS) if tree._design.time.any() else find_method(method).slow
+    return RUNS_SLOW if slow else RUNS
 
 
 def batches(repeated: Experiments, nodes: int, runs: int, seed: int) -> Iterator[tuple[int, Draws]]:

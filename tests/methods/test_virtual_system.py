@@ -151,3 +151,13 @@ def test_beta_quantile_across_its_regimes(a, b):
     level = stats.gamma.cdf(x * b, a) if b > 1e9 * a else stats.beta.cdf(x, a, b)
     assert level == pytest.approx(0.1, abs=1e-4)
     assert float(beta_quantile(b, a, 0.1, from_top=True).q) == pytest.approx(x, rel=1e-12, abs=0)
+
+
+def test_a_short_perfect_record_hidden_in_a_subsystem_gets_a_warning():
+    a, b, c = parts((5, 5), (99, 100), (900, 1000))
+    nested, flat = st.assess(st.series("S", st.series("inner", a, b), c)), st.assess(st.series("S", a, b, c))
+    assert nested.lower > flat.lower + 0.2
+    assert "cannot work without 'c0', which rests on 5 trials" in " ".join(nested.notes)
+    assert "cannot work without" not in " ".join(flat.notes)
+    backed = st.assess(st.series("S", st.series("inner", a, b, passed=900, trials=1000), c))
+    assert "cannot work without" not in " ".join(backed.notes)
