@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..plots.style import DASHES, GREY, PALETTE, axes, literal
-from ..plots.tables import table_html
+from ..plots.tables import table_html, text_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -102,9 +102,7 @@ class Table:
     rows: Sequence[Sequence[str]]
 
     def __repr__(self) -> str:
-        lines = [self.headings, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return text_table(self.headings, self.rows, text_columns=len(self.headings))
 
     def _repr_html_(self) -> str:
         return table_html(self.headings, self.rows)

@@ -1,4 +1,4 @@
-"""Results as HTML. Every piece of text is escaped here, so that a user's names stay text."""
+"""Results as tables. Every piece of text is escaped here, so that a user's names stay text."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..methods.life_results import life_text
 from ..model.tree import record_text
 from ..model.wording import amount_text, chance_text, percent_text
 
 MOST_ROWS = 40
 _CHANCES = {"estimate": "unreliability", "lower": "unreliability_upper"}  # each with its complement
-_INDENT = "\u2003"
 
 
 def escaped(text: object) -> str:
@@ -36,13 +36,23 @@ def table_html(headings: Sequence[object], rows: Iterable[Sequence[object]], tex
     return f'<table style="margin-left:0">{head}<tbody>\n{body}\n</tbody></table>'
 
 
+def text_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
+    """The same table as plain text."""
+    lines = [headings, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    sides = "<" * text_columns + ">" * len(widths)
+    return "\n".join("  ".join(map("{:{}{}}".format, line, sides, widths)).rstrip() for line in lines)
+
+
 def block_html(sentence: str, table: str = "", notes: Iterable[str] = ()) -> str:
     """A headline, a table that is already HTML, and notes."""
     items = "\n".join(f"<li>{escaped(note)}</li>" for note in notes)
     return f"<div><p><b>{escaped(sentence)}</b></p>\n{table}{f'<ul>{items}</ul>' if items else ''}</div>"
 
 
-def working_rows(result: Any, most: int | None = MOST_ROWS) -> tuple[list[str], list[list[str]]]:
+def working_rows(
+    result: Any, most: int | None = MOST_ROWS, indent: str = "\u2003"
+) -> tuple[list[str], list[list[str]]]:
     """The headings and rows of each node's working. A large tree shows its top levels."""
     design = result.tree._design
     chosen = sorted(design.depths.argsort(kind="stable")[:most])
@@ -50,7 +60,7 @@ def working_rows(result: Any, most: int | None = MOST_ROWS) -> tuple[list[str], 
     for row in chosen:
         node = design.nodes[row]
         working = result.nodes[node.name]
-        name = _INDENT * min(int(design.depths[row]), 8) + node.name
+        name = indent * min(int(design.depths[row]), 8) + node.name
         rows.append(
             [name, node.structure, record_text(node), *(_cell(result, working, key) for key in result._shown)]
         )
@@ -63,12 +73,13 @@ def _cell(result: Any, working: Any, key: str) -> str:
     value = getattr(working, key)
     if not isinstance(value, float):
         return "" if value is None else str(value)
-    if hasattr(result, "unreliability"):
-        if key in _CHANCES:
-            return chance_text(value, getattr(working, _CHANCES[key], None))
-        if value < 1 and not key.endswith(("trials", "passed", "failures")):
-            return chance_text(value)
-    return amount_text(value)
+    if key.endswith(("trials", "passed", "failures")):
+        return amount_text(value)
+    if not hasattr(result, "unreliability"):
+        return life_text(value)
+    if key in _CHANCES:
+        return chance_text(value, getattr(working, _CHANCES[key], None))
+    return chance_text(value) if value < 1 else amount_text(value)
 
 
 def result_html(result: Any) -> str:

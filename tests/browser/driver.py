@@ -162,11 +162,11 @@ def _wait_for_server(process, runtime, log):
 
 
 @contextlib.contextmanager
-def jupyter_lab(command=None):
+def jupyter_lab(command=None, browser=None):
     """A JupyterLab in a scratch folder, with none of the user's settings. ``command`` starts it."""
     expect.set_options(timeout=PATIENCE / 2)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, sync_playwright() as playwright:
-        browser = _launch(playwright)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, contextlib.ExitStack() as own:
+        browser = browser or own.enter_context(_launch(own.enter_context(sync_playwright())))
         folder, token = Path(scratch), secrets.token_hex(16)
         for plugin, values in SETTINGS.items():
             _write_setting(folder, plugin, values)
@@ -189,4 +189,3 @@ def jupyter_lab(command=None):
             finally:
                 process.terminate()
                 process.wait(60)
-                browser.close()

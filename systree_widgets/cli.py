@@ -1,0 +1,193 @@
+"""The ``systree`` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import math
+import sys
+import textwrap
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from .course import launch
+from .model.errors import InputError
+
+if TYPE_CHECKING:
+    from .model.tree import Tree
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"systree: {message}; see '{self.prog} --help'\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="systree", description="Reliability limits for a system, from tests of its parts.")
+    parser.add_argument("--version", action="version", version=version("systree-widgets"))
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, run: Any, purpose: str) -> argparse.ArgumentParser:
+        # Without abbreviations, a flag added later cannot change what an old command line means.
+        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    lab = command("lab", _lab, "open the course in JupyterLab")
+    lab.epilog = "Other options go to JupyterLab, written as --port=8890 or --no-browser."
+    lab.add_argument(
+        "folder", nargs="?", type=Path, help="where to keep your copy; no file there is replaced"
+    )
+    lab.add_argument("--copy-only", action="store_true", help="copy the course and stop")
+
+    assess = command("assess", _assess, "print a table's estimate and lower limit")
+    compare = command("compare", _compare, "print every method's answer")
+    report = command("report", _report, "write a printable page with the data, limits and next tests")
+    for each in (assess, report):
+        each.add_argument("--method", help="such as virtual_system or exact; 'systree compare' lists them")
+    for each in (assess, compare, report):
+        each.add_argument("file", type=Path, help="the table: CSV, TSV or .xlsx")
+        each.add_argument("--confidence", type=float, default=0.9, help="a fraction (default: 0.9)")
+        each.add_argument(
+            "--mission-time", type=float, help="for life data: give the reliability over this time"
+        )
+        each.add_argument("--stopped", choices=["failure", "time"], help="what ended the life tests")
+        each.add_argument("--sheet", help="the workbook's sheet")
+        each.add_argument("--encoding", help="a text file's encoding, such as cp1252")
+        each.add_argument("--decimal", help="the decimal mark: point or comma")
+    for each in (assess, compare):
+        each.add_argument("--sides", type=int, choices=[1, 2], default=1, help="2 gives an interval")
+        each.add_argument("--boundary", choices=["guarded", "paper"], help="for virtual_system")
+        each.add_argument("--prior", choices=["uniform", "jeffreys"], help="for the Bayes methods")
+        each.add_argument("--json", action="store_true", help="print JSON")
+    report.add_argument("-o", "--output", type=Path, required=True, help="the HTML file to write")
+    report.add_argument("--budget", type=float, help="what the next tests may cost")
+    report.add_argument("--target", type=float, help="a reliability to demonstrate")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command. The exit status is 0, 1 for bad input, or 2 for a bad command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name may not fit the console's code page
+    parser = _parser()
+    args, args.unknown = parser.parse_known_args(argv)
+    if args.unknown and (args.command != "lab" or args.copy_only):
+        parser.error(f"unknown option {' '.join(args.unknown)}")
+    try:
+        args.run(args)
+    except InputError as error:
+        # A person gets a line for each of a file's faults; a script gets one line in all.
+        print(
+            "systree:",
+            str(error) if sys.stderr.isatty() else " ".join(str(error).splitlines()),
+            file=sys.stderr,
+        )
+        return 1
+    except OSError as error:
+        print("systree:", f"{error.filename}: {error.strerror}" if error.filename else error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _lab(args: argparse.Namespace) -> None:
+    if any(not option.startswith("-") or option in ("--port", "--ip") for option in args.unknown):
+        raise InputError("Give one folder, and write JupyterLab's options with '=', as in --port=8890.")
+    folder = launch.course_folder(args.folder)
+    copied, kept = launch.copy_course(folder)
+    print(f"The course is in {folder}: {copied} files copied, {kept} already there and left as they are.")
+    if not args.copy_only:
+        launch.open_in_jupyterlab(folder, args.unknown)
+
+
+def _read(args: argparse.Namespace) -> tuple[Tree, list[str]]:
+    from .files.reading import read_path
+
+    tree, warnings = read_path(args.file, **_given(args, "sheet", "encoding", "decimal"))
+    for warning in warnings:
+        print("systree: warning:", warning, file=sys.stderr)
+    return tree, warnings
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _assess(args: argparse.Namespace) -> None:
+    from .methods.assess import assess
+    from .methods.life import assess_life, recorded_life
+    from .plots.tables import text_table, working_rows
+
+    tree, warnings = _read(args)
+    settings = _given(args, "method", "confidence", "sides", "stopped", "boundary", "prior", "mission_time")
+    result: Any
+    if args.mission_time is None and recorded_life(tree._design).tested.any():
+        if args.prior:
+            raise InputError("A prior is for the Bayes methods, which need --mission-time with life data.")
+        result = assess_life(tree, **settings)
+    else:
+        result = assess(tree, **settings)
+    if args.json:
+        nodes = {name: vars(working) for name, working in result.nodes.items()}
+        _print_json({**_summary(result, warnings), "nodes": nodes})
+        return
+    print(result._sentence(), f"Method: {result._title}.", "", sep="\n")
+    if result._shown:
+        print(text_table(*working_rows(result, indent="  "), text_columns=3), end="\n\n")
+    for note in result.notes:
+        print(textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  "))
+
+
+def _compare(args: argparse.Namespace) -> None:
+    from .methods.assess import compare
+
+    tree, warnings = _read(args)
+    comparison = compare(
+        tree, **_given(args, "confidence", "sides", "stopped", "boundary", "prior", "mission_time")
+    )
+    if args.json:
+        methods = {name: _summary(result, warnings) for name, result in comparison.items()}
+        _print_json({"methods": methods, "skipped": dict(comparison.skipped)})
+    else:
+        print(comparison)
+
+
+def _report(args: argparse.Namespace) -> None:
+    from .files.atomic import replace_file
+    from .plots.report import report_html
+
+    if args.output.exists() and args.file.exists() and args.output.samefile(args.file):
+        raise InputError(f"The report would replace the table {args.file}; give another name after -o.")
+    tree, warnings = _read(args)
+    settings = _given(args, "method", "confidence", "mission_time", "stopped", "budget", "target")
+    page = report_html(tree, **settings, warnings=warnings, source=args.file.name)
+    replace_file(args.output, page.encode())
+    print(f"Wrote {args.output}")
+
+
+def _summary(result: Any, warnings: list[str]) -> dict[str, Any]:
+    is_reliability = hasattr(result, "unreliability")
+    keys = ["estimate", "lower", "upper", "method", "confidence"]
+    keys += ["unreliability", "unreliability_upper", "mission_time"] if is_reliability else ["stopped"]
+    return {
+        "name": result.tree.name,
+        "quantity": "reliability" if is_reliability else "mean life",
+        **{key: getattr(result, key) for key in keys},
+        "notes": [*warnings, *result.notes],
+    }
+
+
+def _print_json(value: Any) -> None:
+    def finite(item: Any) -> Any:
+        """JSON has no infinity, which is the mean life estimated from no failures."""
+        if isinstance(item, dict):
+            return {key: finite(each) for key, each in item.items()}
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    print(json.dumps(finite(value), indent=2, allow_nan=False))

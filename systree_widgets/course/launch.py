@@ -1,0 +1,71 @@
+"""Putting the course in a student's folder, and opening it in JupyterLab."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+FIRST_NOTEBOOK = "00_start_here.ipynb"
+DEFAULT_FOLDER = Path("systree-course")
+
+_HERE = Path(__file__).resolve().parent
+_IN_WHEEL = _HERE / "notebooks"
+
+
+def _notebook_folder() -> Path:
+    return _IN_WHEEL if _IN_WHEEL.is_dir() else _HERE.parents[1] / "notebooks"
+
+
+def _notebooks() -> list[Path]:
+    return sorted(_notebook_folder().glob("[0-9][0-9]_*.ipynb"))
+
+
+def course_folder(asked: Path | None) -> Path:
+    """Where the student works: the folder asked for, a checkout's own notebooks, or a new folder here."""
+    return (asked or (DEFAULT_FOLDER if _IN_WHEEL.is_dir() else _notebook_folder())).expanduser().resolve()
+
+
+def copy_course(folder: Path) -> tuple[int, int]:
+    """Copy the notebooks and example tables that the folder lacks. Returns the numbers copied and kept."""
+    if folder == _notebook_folder():
+        return 0, len(_notebooks())
+    wanted = {folder / file.name: file for file in _notebooks()}
+    wanted |= {folder / "data" / file.name: file for file in sorted((_HERE / "data").iterdir())}
+    copied = sum(_copy_if_absent(source, target) for target, source in wanted.items())
+    return copied, len(wanted) - copied
+
+
+def _copy_if_absent(source: Path, target: Path) -> bool:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = target.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(source.read_bytes())
+    except BaseException:
+        target.unlink()  # half a file would pass for the student's work next time
+        raise
+    return True
+
+
+def open_in_jupyterlab(folder: Path, jupyter_options: Sequence[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    _trust_saved_outputs()
+    options = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in jupyter_options:
+        options.append("--allow-root")  # as in most containers
+    LabApp.launch_instance(argv=[*options, *jupyter_options])
+
+
+def _trust_saved_outputs() -> None:
+    """JupyterLab hides an untrusted notebook's diagrams. A signature is of the content, so copies share it."""
+    import nbformat
+    from nbformat.sign import NotebookNotary
+
+    with NotebookNotary() as notary:
+        for file in _notebooks():
+            notary.sign(nbformat.read(file, as_version=4))

@@ -1,0 +1,125 @@
+import json
+
+import pytest
+
+import systree_widgets as st
+from systree_widgets.cli import main
+from systree_widgets.course import data_file
+from systree_widgets.methods.registry import all_methods
+from tests.support import ROOT, reference
+
+COOLING, PUMPS = data_file("cooling"), data_file("pumps")
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_assess_prints_the_limit_and_its_working(run):
+    status, out, err = run("assess", COOLING)
+    assert (status, err) == (0, "")
+    assert "at least 0.8915" in out and "58/60" in out
+
+
+@pytest.mark.parametrize("method", ["virtual_system", "likelihood_ratio", "approximate_bayes"])
+def test_json_matches_the_reference(run, method):
+    answer = json.loads(run("assess", COOLING, "--method", method, "--confidence", "0.9", "--json")[1])
+    expected = reference("cooling.csv")[1][method]
+    assert [answer["estimate"], answer["lower"]] == pytest.approx(
+        [expected["estimate"], expected["lower"]], abs=1e-5
+    )
+    assert isinstance(answer["notes"], list) and "valve" in answer["nodes"]
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_every_method_prints(run, method, tmp_path):
+    table = tmp_path / "pair.csv"
+    table.write_text("name,parent,structure,passed,trials\nS,,series,,\na,S,,4,5\nb,S,,6,6\n")
+    result = st.assess(st.read(table), method, sides=2)
+    assert (
+        json.loads(run("assess", table, "--method", method, "--sides", 2, "--json")[1])["upper"]
+        == result.upper
+    )
+    assert f"{result.lower:.4f}" in run("assess", table, "--method", method, "--sides", 2)[1]
+
+
+def test_a_life_table_gives_a_mean_life_or_a_reliability(run):
+    life = st.assess_life(st.example("pumps"), stopped="time")
+    mean = json.loads(run("assess", PUMPS, "--stopped", "time", "--json")[1])
+    assert (mean["quantity"], mean["lower"]) == ("mean life", life.lower)
+    mission = json.loads(run("assess", PUMPS, "--stopped", "time", "--mission-time", 10, "--json")[1])
+    assert mission["quantity"] == "reliability"
+    assert mission["lower"] == pytest.approx(life.reliability(10).lower)
+
+
+def test_an_infinite_estimate_is_null_in_json(run, tmp_path):
+    table = tmp_path / "fan.csv"
+    table.write_text("name,failures,time\nfan,0,1000\n")
+    answer = json.loads(run("assess", table, "--json")[1], parse_constant=pytest.fail)
+    assert answer["estimate"] is None and answer["lower"] == pytest.approx(1000 / 2.302585)
+
+
+def test_compare_lists_what_applies_and_what_does_not(run):
+    answer = json.loads(run("compare", data_file("shuttle_joints"), "--json")[1])
+    assert {*answer["methods"], *answer["skipped"]} == set(all_methods())
+    assert "lindstrom_madden" in answer["skipped"]
+    assert "maximum_likelihood" in run("compare", PUMPS)[1]
+
+
+def test_a_readers_warning_reaches_the_notes(run, tmp_path):
+    table = tmp_path / "flat.csv"
+    table.write_text("name,passed,trials\na,9,10\nb,8,10\n")
+    status, out, err = run("assess", table, "--json")
+    assert status == 0 and "series" in err and "series" in json.loads(out)["notes"][0]
+
+
+def test_report_writes_a_page_and_spares_the_table(run, tmp_path):
+    table, page = tmp_path / "joints.csv", tmp_path / "report.html"
+    table.write_bytes(data_file("shuttle_joints").read_bytes())
+    assert run("report", table, "-o", page)[0] == 0
+    assert f"{st.assess(st.read(table)).lower:.4f}" in page.read_text(encoding="utf-8")
+    assert run("report", table, "-o", table)[0] == 1
+    assert st.read(table) == st.example("shuttle_joints")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["assess", "missing.csv"], "missing.csv"),
+        (["assess", ROOT], "folder"),
+        (["assess", COOLING, "--confidence", "90"], "write 0.9"),
+        (["assess", COOLING, "--confidence", "high"], "--confidence"),
+        (["assess", COOLING, "--method", "exakt"], "Did you mean 'exact'"),
+        (["assess", COOLING, "--method", "lindstrom_madden"], "series"),
+        (["assess", COOLING, "--jsn"], "unknown option --jsn"),
+        (["assess", PUMPS, "--prior", "jeffreys"], "--mission-time"),
+        (["assess", data_file("air_conditioning")], "name"),
+        (["lab", COOLING, "--copy-only"], "cooling.csv"),
+        (["lab", "--port", "8890"], "--port=8890"),
+        ([], "--help"),
+    ],
+)
+def test_an_error_is_one_line(run, words, message):
+    status, out, err = run(*words)
+    assert status != 0 and out == ""
+    assert err.startswith("systree: ") and err.count("\n") == 1 and message in err
+
+
+def test_lab_never_replaces_a_students_work(run, tmp_path):
+    folder = tmp_path / "my course"
+    assert run("lab", folder, "--copy-only")[0] == 0
+    first, second = sorted(folder.glob("*.ipynb"))[:2]
+    first.write_text("my answers")
+    second.unlink()
+    assert "1 files copied" in run("lab", folder, "--copy-only")[1]
+    assert first.read_text() == "my answers"
+    assert second.read_bytes() == (ROOT / "notebooks" / second.name).read_bytes()
+    assert st.read(folder / "data/cooling.csv") == st.example("cooling")
