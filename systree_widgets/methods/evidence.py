@@ -24,14 +24,30 @@ from .virtual_system import collapse
 
 FALSE_ALARMS = 0.05  # for a whole tree: each of its k checks is made at 0.05 / k
 _MOST_NOTES = 3
+_TERMS = 48
+_MOST_SUMMED = 1e10  # past this many trials the first term loses its digits
 
 
-def _fisher_tail(failed: Array, passed: Array, other_failed: Array, other_passed: Array) -> Array:
-    """Fisher's chance that the first record has this many of the failures or more, for fractional counts.
+def _fisher_tail(a: Array, b: Array, c: Array, d: Array) -> Array:
+    """Fisher's chance that the record (a, b) has so many a's, beside the fractional record (c, d).
 
-    It is the saddlepoint approximation r* with a continuity correction, whose cost does not grow with the
-    counts. On whole counts it is within a few per cent of the exact sum.
+    It is the upper tail of a beta-binomial law. That is summed where a few terms suffice, as they do for the
+    small counts at which the saddlepoint formula is rough.
     """
+    tail = _saddlepoint_tail(a, b, c, d)
+    small = (tail < 0.75) & (a + b + c + d < _MOST_SUMMED)
+    a, b, c, d, j = a[small], b[small], c[small] + 1, d[small], np.arange(_TERMS)[:, None]
+    first = special.betaln(a + c, b + d) - special.betaln(c, d) - special.betaln(a + 1, b + 1)
+    left = np.maximum(b - j, 0.0)
+    terms = np.cumprod(left * (a + c + j) / ((a + j + 1) * (np.maximum(left - 1, 0.0) + d)), axis=0)
+    total = 1 + terms.sum(axis=0)
+    complete = (terms[-1] < 1e-4 * total) & ((b == np.round(b)) | (b > _TERMS))
+    tail[small] = np.where(complete, np.exp(first) / (a + b + 1) * total, tail[small])
+    return tail
+
+
+def _saddlepoint_tail(failed: Array, passed: Array, other_failed: Array, other_passed: Array) -> Array:
+    """The same tail by the approximation r*, with a continuity correction."""
     cells = np.array([failed - 0.5, passed + 0.5, other_failed + 0.5, other_passed - 0.5])
     possible = (cells > 0).all(axis=0)
     a, b, c, d = cells = np.where(possible, cells, 1.0)
@@ -55,7 +71,7 @@ def _fisher_tail(failed: Array, passed: Array, other_failed: Array, other_passed
 def trials_p_value(failed: Array, passed: Array, other_failed: Array, other_passed: Array) -> Array:
     """The two-sided p-value that two pass/fail records have one reliability: twice the smaller tail."""
     worse = _fisher_tail(failed, passed, other_failed, other_passed)
-    better = _fisher_tail(other_failed, other_passed, failed, passed)
+    better = _fisher_tail(passed, failed, other_passed, other_failed)
     return np.minimum(2 * np.minimum(worse, better), 1.0)
 
 

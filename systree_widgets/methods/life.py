@@ -26,7 +26,7 @@ from .life_collapse import (
     mean_life,
     rate_ceiling,
     rate_floor,
-    require_exponential,
+    redundant_rows,
 )
 from .life_likelihood import likeliest_rates
 from .life_results import LifeResult
@@ -82,9 +82,18 @@ def check_life(design: Design, method: object, trials: Array, time: Array) -> No
             f"There are pass/fail results for {listed(counted_rows)}, which say nothing of a mean life. Use "
             + ("assess(tree, mission_time=...) for both kinds." if time.any() else "assess(tree).")
         )
-    require_exponential(design)
+    for row in np.flatnonzero(redundant_rows(design)):
+        raise InputError(
+            f"{design.names[row]!r} ({design.nodes[row].structure}) has redundancy, so its life is not "
+            "exponential. Give a mission time instead: assess(tree, mission_time=...)."
+        )
     require_evidence(design, time)
     check_times(design)
+
+
+def has_mean_life(design: Design) -> bool:
+    """Whether a tree is one for ``assess_life``: it has no redundancy and no pass/fail results."""
+    return not design.trials[~design.planned].any() and not redundant_rows(design).any()
 
 
 def check_times(design: Design) -> None:

@@ -63,14 +63,12 @@ def units_in_series(structure: Structure, children: int) -> int:
     return int(structure.is_series(children))
 
 
-def require_exponential(design: Design) -> None:
+def redundant_rows(design: Design) -> Mask:
+    """The nodes that outlive the failure of a part, whose life is therefore not exponential."""
+    found = np.zeros(len(design), dtype=bool)
     for structure, rows, children in design.steps:
-        if not isinstance(structure, Custom) and not units_in_series(structure, len(children)):
-            node = design.nodes[rows[0]]
-            raise InputError(
-                f"{node.name!r} ({node.structure}) has redundancy, so its life is not exponential and no one "
-                "mean life describes it. Give a mission time: assess(tree, mission_time=...)."
-            )
+        found[rows] = not isinstance(structure, Custom) and not units_in_series(structure, len(children))
+    return found
 
 
 def node_rate(structure: Structure, rates: Array) -> Array:

@@ -22,6 +22,7 @@ from ..model.errors import InputError, listed
 from .base import Limits, Method, Outcomes
 from .life import TIME_RANGE, check_times, life_limits, recorded_life
 from .life_collapse import LifeTests, units_in_series
+from .virtual_system import VirtualSystem
 
 # Past this many mean lives the passes would be lost in rounding, and the record stands as 0 of n.
 LONGEST_MISSION = 20.0
@@ -149,3 +150,13 @@ def _limits_by_size(
         chances = np.array([limits.estimate, limits.lower, limits.upper or limits.lower])
         found[:, :, members] = chances[:, :, np.ravel(repeat)]
     return Limits(Chance(*found[0]), Chance(*found[1]), Chance(*found[2]) if upper else None)
+
+
+def mission_curve(tests: MixedTests, missions: Array, alpha: float, stopped: str) -> Limits:
+    """The virtual system's limits from one outcome, for each of several missions."""
+    # A mission twice as long is the same as every time on test halved.
+    counted = tests.counted._replace(failures=np.tile(tests.counted.failures, len(missions)))
+    life = LifeTests(
+        tests.life.design, np.tile(tests.life.failures, len(missions)), tests.life.time / missions
+    )
+    return mission_limits(VirtualSystem(), MixedTests(counted, life, 1.0), alpha, False, stopped, {})

@@ -14,7 +14,7 @@ from ..model.errors import listed
 from .base import Explanation, Limits, Method
 from .evidence import TrialsCheck, explain_trials_check, life_p_value, trials_check, with_check
 from .life import explain_life, life_limits
-from .life_collapse import units_in_series
+from .life_collapse import redundant_rows
 from .mission import LONGEST_MISSION, MixedTests, equivalent_counts, equivalent_life, survival
 
 
@@ -94,14 +94,11 @@ def _approximation_notes(tests: MixedTests) -> list[str]:
             f"The mission is long beside the mean life of {listed(rough)}, where the approximation is rough: "
             "the lower limit errs low, and so may an upper limit. Check that the times share one unit."
         )
-    redundant, custom = np.zeros((2, len(design)), dtype=bool)
-    timed = life.tested.copy()
+    redundant, timed, custom = redundant_rows(design), life.tested, np.zeros(len(design), dtype=bool)
     for structure, rows, children in design.steps:
-        is_custom = isinstance(structure, Custom)
-        custom[rows] = is_custom & timed[children].any(axis=0)
+        custom[rows] = isinstance(structure, Custom) & timed[children].any(axis=0)
         timed[rows] |= timed[children].any(axis=0)
-        is_series = is_custom or units_in_series(structure, len(children))
-        redundant[rows] = redundant[children].any(axis=0) | (not is_series)
+        redundant[rows] |= redundant[children].any(axis=0)
     if names := design.named(redundant & life.tested):
         notes.append(
             f"With its redundancy, {listed(names)} has no constant failure rate. Its own life test counts "

@@ -74,7 +74,7 @@ def _truths(design: Design, truth: Any, is_life: Mask) -> tuple[Array, tuple[int
 
 def _check_rates(plan: LifeTests, rates: Array, stopped: str) -> None:
     design = plan.design
-    if stopped == "time" and (names := design.named((plan.time * rates > MAX_COUNT).any(axis=1))):
+    if stopped == "time" and (names := design.named(design.time * rates.max(axis=1) > MAX_COUNT)):
         raise InputError(f"At this truth {listed(names)} would fail too often to count; check the units.")
     if stopped == "failure" and (names := design.named(plan.tested & (rates == 0).any(axis=1))):
         raise InputError(f"At this truth {listed(names)} never fails, so its test needs stopped='time'.")

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+import systree_widgets as st
+
+
+def test_the_curves_are_the_estimate_and_both_limits():
+    life = st.assess_life(st.component("$x^$ 泵", failures=3, time=12_000), 0.8, sides=2)
+    given = Figure().subplots()
+    assert st.plots.reliability_curve(life, 5000, mission_time=100, ax=given) is given
+    given.figure.draw_without_rendering()
+    for line, failures in zip(given.lines, [3, *stats.gamma.ppf([0.9, 0.1], 3)], strict=False):
+        assert line.get_ydata() == pytest.approx(np.exp(-line.get_xdata() * failures / 12_000))
+    assert given.get_xlim() == (0, 5000) and given.texts[0].get_text() == "0.9566"
+
+
+def test_no_failures_give_a_flat_estimate():
+    ax = st.plots.reliability_curve(st.assess_life(st.component("fan", failures=0, time=900)))
+    assert (ax.lines[0].get_ydata() == 1).all() and ax.lines[1].get_ydata()[-1] < 0.1
+
+
+def test_it_wants_a_life_result():
+    with pytest.raises(st.InputError, match="assess_life"):
+        st.plots.reliability_curve(st.example("pumps"))
