@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..model import checks
-from ..model.arrays import Array, Chance, chunks
+from ..model.arrays import Array, Chance, chunks, ratio
 from ..model.design import Design
 from ..model.errors import InputError
 from ..model.tree import Tree, as_tree
@@ -61,7 +61,7 @@ def best_allocation(tree: Tree, truth: Mapping[str, float] | float, total: int) 
         options = np.diff(cuts).astype(float)
         trials = options[_variances(design, parts, options).argmin()]
     else:
-        trials = _exchanged(design, parts, in_proportion(ideal_weights(design, parts), total))
+        trials = _exchanged(design, parts, scaled_to(ideal_weights(design, parts), total))
     names = design.named(design.is_component)
     variance = float(_variances(design, parts, trials[None])[0])
     return Allocation(Records(design), dict(zip(names, map(int, trials), strict=True)), variance=variance)
@@ -77,10 +77,10 @@ def checked_total(design: Design, total: object) -> int:
     return total
 
 
-def in_proportion(weights: Array, total: int) -> Array:
-    """Whole numbers that sum to the total: 1 each, and the rest by weight. The largest remainders round up."""
-    weights = weights if weights.any() else np.ones(len(weights))
-    shares = 1 + (total - len(weights)) * (weights / weights.sum())
+def scaled_to(weights: Array, total: int) -> Array:
+    """Whole numbers, at least 1 each, that sum to the total and are nearly in proportion to the weights."""
+    beyond_one = np.maximum(total * ratio(weights, weights.sum()) - 1, 0.0)
+    shares = 1 + (total - len(weights)) * ratio(beyond_one, beyond_one.sum(), otherwise=1 / len(weights))
     trials = np.floor(shares)
     trials[np.argsort(trials - shares, kind="stable")[: max(0, int(total - trials.sum()))]] += 1
     trials[trials.argmax()] += total - trials.sum()

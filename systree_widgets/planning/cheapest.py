@@ -1,7 +1,7 @@
 """The search for the cheapest plan whose limit reaches a target.
 
 A limit has corners and jumps, as when the smallest sample caps a series, so the search asks only for its
-values. A local search over the proportions of the plan comes first; on a small tree, branch and bound follows.
+values. A local search of the proportions of the plan comes first; a small tree then gets branch and bound.
 """
 
 from __future__ import annotations
@@ -75,8 +75,8 @@ class _Search:
                 f"No plan that {method.name} can assess reaches the target: {self.judge.refusal}"
             )
         raise InputError(
-            f"No tests can demonstrate {self.target:.15g} for {name!r}: with up to {_MOST_TRIALS:g} trials of "
-            f"each part, the {method.title} limit reaches only {chance_text(self.highest)}. Lower the target."
+            f"No tests can demonstrate {self.target:.15g} for {name!r}: with up to {_MOST_TRIALS:g} trials "
+            f"of each part, the limit reaches only {chance_text(self.highest)}. Lower the target."
         )
 
     def _first_shapes(self) -> list[Array]:
@@ -142,7 +142,7 @@ class _Search:
                     pass
 
     def _step(self, factor: float, stop: float) -> bool:
-        if self.judge.effort + 4 * len(self.best) * self.judge.effort_each * (not self.judge.batched) > stop:
+        if not self.judge.has_time(4 * len(self.best), stop):
             return False
         shape = (self.best > 0) * (self.judge.trials + self.best)
         moves = self._moves(shape, factor)
@@ -199,14 +199,14 @@ class _Search:
         return low
 
     def polish(self) -> None:
-        """Try a trial more or fewer at several nodes at once. A higher limit at the same cost is a step too."""
+        """Try a trial more or fewer at several nodes at once. A higher limit at no cost counts too."""
         rows = np.argsort(-self.best * self.prices - self.testable, kind="stable")[: self.testable.sum()]
         rows = rows[: _FEW_TESTS if self.judge.batched else 3]
         moves = np.zeros((3 ** len(rows), len(self.best)))
         moves[:, rows] = list(itertools.product((0, -1, 1), repeat=len(rows)))
         moves = moves[moves @ self.prices <= 0]
         stop, centre = self.judge.effort + _EFFORT / 3, self.best
-        while self.judge.effort < stop and moves.size < WORKING_VALUES:
+        while self.judge.has_time(len(moves), stop) and moves.size < WORKING_VALUES:
             plans = (centre + moves)[(centre + moves >= 0).all(axis=1)]
             limits = self.judge.limits(plans)
             passing = plans[limits >= self.target]
@@ -223,7 +223,7 @@ class _Search:
         batch = 4096 if self.judge.batched else 8
         low = np.zeros((1, len(self.costs)))
         high = _MOST_TRIALS * self.testable[None]
-        while 0 < len(low) < _MOST_BOXES and self.judge.effort < stop:
+        while 0 < len(low) < _MOST_BOXES and self.judge.has_time(16, stop):
             (low, waiting_low), (high, waiting_high) = np.split(low, [batch]), np.split(high, [batch])
             room = self.cost * (1 - _NEAR_ENOUGH) - low @ self.prices
             high = np.minimum(high, low + np.floor(room[:, None] / self.costs))

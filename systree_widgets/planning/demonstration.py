@@ -26,7 +26,7 @@ MAX_FAILURES = 1_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DemonstrationPlan:
-    """Further trials that demonstrate ``target`` at ``confidence`` by ``method``, if at most ``failures`` fail.
+    """Trials that demonstrate ``target`` at ``confidence`` by ``method``, if at most ``failures`` fail.
 
     Attributes
     ----------
@@ -117,7 +117,7 @@ def demonstration_plan(
     The objective is the total cost, subject to ``assess(plan.applied(...), method, confidence).lower``
     being at least ``target`` for every way in which up to ``failures`` of the new trials can fail. The plan
     always meets that condition. The search for the cheapest is thorough on a small tree; on a large one, or
-    with a slow method, it is a local search, and a note says so.
+    with a slow method, it is a local search, and a note says so. With ``method="exact"`` it can take minutes.
 
     Parameters
     ----------
@@ -129,8 +129,8 @@ def demonstration_plan(
     confidence, method, **options
         As for ``assess``.
     failures
-        How many of the new trials may fail, in all. Allowing some costs more, and gives a good system a
-        better chance of passing.
+        How many of the new trials may fail, in all. Allowing some costs more. It gives a system of very
+        reliable parts a better chance of passing, but the plan ignores that chance, so look at it.
     mission_time
         Needed with life records. A trial of a life-tested node is then this much more time on test, and the
         limit is that for tests stopped at a time.

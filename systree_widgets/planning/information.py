@@ -95,7 +95,7 @@ class Information:
         return self._one_trial / size if size else np.inf
 
     def leverage(self, trials: Array) -> tuple[Array, Array]:
-        """The square root of what one trial of each row adds to the root's N, and each row's N in such trials."""
+        """The square root of what one trial of each row adds to the root's N, and the row's own N."""
         sizes, inherited = self.sizes(trials)
         leverage = ratio(inherited[self.design.parents] * np.sqrt(self.weights), sizes)
         leverage[0] = 1.0

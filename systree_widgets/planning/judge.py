@@ -15,6 +15,7 @@ from ..methods.mission import POOLING, MixedTests, _UnequalTrials, check_mixed, 
 from ..model.arrays import Array, Indices, chunks
 from ..model.errors import InputError
 from ..model.wording import counted
+from ..studies.progress import progress
 from .records import Records
 
 MAX_PLACEMENTS = 200_000  # ways for the allowed failures to fall
@@ -26,7 +27,8 @@ class Judge:
     Attributes
     ----------
     effort
-        The work done so far, in units of roughly a second.
+        The work done so far, in units of roughly a second for a quick method. Counting it, and not
+        the time, gives the same plan on any machine.
     refusal
         Why the method last turned a plan down, if it did.
     """
@@ -44,7 +46,10 @@ class Judge:
         self.alpha, self.failures, self.options = alpha, failures, options
         self.batched = method.name in POOLING  # these can judge many plans in one call
         nodes = len(design)
-        self.effort_each = 2e-6 + 1e-7 * nodes if self.batched else 5e-4 * nodes ** (2 if method.slow else 1)
+        self._effort_each = 1.5e-4 * nodes**3 if method.slow else 5e-4 * nodes
+        if self.batched:
+            self._effort_each = 2e-6 + 1e-7 * nodes
+        self._ticks = progress(itertools.count(), "limits tried")
         self.effort = 0.0
         self.refusal: InputError | None = None
         self._suspects = [np.zeros(len(design))]  # placements of the failures that were worst for some plan
@@ -56,6 +61,10 @@ class Judge:
             )
         elif self.batched:
             method.check(design, everything)
+
+    def has_time(self, plans: int, stop: float) -> bool:
+        """Whether judging this many plans would keep the effort below ``stop``."""
+        return self.effort + plans * self._effort_each * len(self._suspects) < stop
 
     def limits(self, plans: Array, exposed: Array | None = None) -> Array:
         """Each plan's least limit over the placements that ``worst`` has found so far: an upper bound.
@@ -102,7 +111,7 @@ class Judge:
         for part in chunks(len(plans), 8 * len(self.design)):
             lower[part] = self._many(plans[part], failed[part])
             self.effort += 2e-4 * (1 + len(self.design.steps))
-        self.effort += len(plans) * self.effort_each
+        self.effort += len(plans) * self._effort_each
         return lower
 
     def _many(self, plans: Array, failed: Array) -> Array:
@@ -126,7 +135,8 @@ class Judge:
     def _one(self, trials: Array, failures: Array) -> float:
         key = trials.tobytes() + failures.tobytes()
         if key not in self._remembered:
-            self.effort += self.effort_each
+            self.effort += self._effort_each
+            next(self._ticks)
             try:
                 self.method.check(self.design, trials)
                 tests = Outcomes(self.design, trials, failures[:, None])

@@ -124,9 +124,10 @@ def raised(have: Array, level: Array | float, total: Array | float) -> Array:
 
 
 def corrected(weights: Array, have: Array, total: Array | float) -> Array:
-    """The paper's predictor and corrector: shares rounded down but never below ``have``; the last takes the rest.
+    """The paper's predictor and corrector: shares rounded down, but never below ``have``.
 
-    Where that would leave the last row with less than it has had, the others' new trials shrink in proportion.
+    The last row takes the rest. Where that is less than it has had, the others' new trials shrink in
+    proportion.
     """
     shares = ratio(weights[:-1], weights.sum(axis=0), otherwise=1 / len(weights))
     new = np.maximum(np.floor(total * shares + 1e-9) - have[:-1], 0.0)  # 1e-9: an even split stays even

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,13 +16,14 @@ from ..model.errors import InputError, listed
 from ..model.tree import Tree, as_tree
 from ..model.wording import counted
 from ..studies.progress import progress
-from .allocation import best_allocation, in_proportion
+from .allocation import best_allocation, scaled_to
 from .plan import Allocation, by_name
 from .records import Records
 from .stages import Scheme, Tally
 from .variance import fixed_variance, ideal_weights, is_multilinear, one_truth, root_moments, without_life
 
 MAX_RUNS = 20_000_000
+_MOST_SPLITS = 40
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,7 +57,7 @@ class TwoStageStudy:
     @cached_property
     def equal_variance(self) -> float:
         design = self.tree._design
-        trials = in_proportion(np.ones(len(self.truth)), self.total)
+        trials = scaled_to(np.ones(len(self.truth)), self.total)
         return float(fixed_variance(design, design.truth(self.truth), trials))
 
     @property
@@ -77,8 +79,8 @@ class TwoStageStudy:
 
         variances = {"two-stage design": self.variance}
         notes = [
-            f"The design's variance has a standard error of {self.variance_error:.1g}. Its estimate has a bias "
-            f"of {self.bias:.2g}, with a standard error of {self.bias_error:.1g}."
+            f"The design's variance has a standard error of {self.variance_error:.1g}. Its estimate has a "
+            f"bias of {self.bias:.2g}, with a standard error of {self.bias_error:.1g}."
         ]
         try:
             variances = {"equal allocation": self.equal_variance, **variances}
@@ -194,6 +196,17 @@ def simulate(
         return trials, *root_moments(scheme.design, means, left * p * q / trials**2)
     every = scheme.design.propagate(*means)
     return trials, Chance(every.p[0], every.q[0]), np.zeros(runs)
+
+
+def splits(tree: Tree, total: int) -> list[dict[str, int]]:
+    """Ways to share a total between two groups, from ⌊√T⌋ to T - ⌊√T⌋ as in the paper's Figure 3."""
+    if len(Scheme(tree._design, total).names) != 2:
+        raise InputError(f"{tree.name!r} must consist of two groups, such as two parallel groups in series.")
+    first, second = tree.children
+    low, high = len(first.components()), total - len(second.components())
+    low, high = np.clip([math.isqrt(total), total - math.isqrt(total)], low, high).tolist()
+    shares = range(low, high + 1, 1 + (high - low) // _MOST_SPLITS)
+    return [{first.name: share, second.name: total - share} for share in shares]
 
 
 def _under_each_node(design: Design, trials: Array) -> Array:

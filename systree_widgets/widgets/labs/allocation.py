@@ -1,0 +1,161 @@
+"""The lab on where to spend trials."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+import ipywidgets
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...model import checks
+from ...model.builders import component, parallel, series
+from ...model.design import Design
+from ...model.tree import Tree, as_tree
+from ...model.wording import chance_text
+from ...planning.allocation import checked_total, scaled_to
+from ...planning.costs import untested
+from ...planning.information import planning_values
+from ...planning.records import Records
+from ...planning.two_stage import TwoStageStudy, two_stage
+from ...planning.variance import is_multilinear, variance, variance_bound, without_life
+from ...plots.allocation_plots import allocation
+from ...plots.style import BLUE, GREEN, GREY, ORANGE, axes
+from ..lab import Lab
+from ..slider import LEAST_RELIABILITY, MOST_RELIABILITY, Slider
+from ..tree_sliders import TreeSliders
+
+_COLOURS = {"yours": BLUE, "two-stage": ORANGE, "best fixed": GREEN, "equal": GREY}
+_LARGEST_BUDGET = 100_000
+_SCALES = (2, 3, 5, 10)  # axes move in coarse steps, so that they stay still while a slider moves
+
+
+class AllocationLab(Lab):
+    """Share a budget of trials among the components, then see how the two-stage design would do.
+
+    Parameters
+    ----------
+    tree
+        Any system of pass/fail parts. Its results only suggest the first true reliabilities.
+    truth
+        True reliabilities to start from instead, by component.
+    total
+        The budget to start from; by default, 100 trials for each component, or fewer under copies.
+    seed
+        Of the simulation of the two-stage design.
+
+    Examples
+    --------
+    >>> AllocationLab().controls["total"].value
+    300
+    """
+
+    def __init__(
+        self,
+        tree: Tree | None = None,
+        truth: Mapping[str, float] | float | None = None,
+        total: int | None = None,
+        *,
+        seed: int = 0,
+    ) -> None:
+        if tree is None:
+            pumps = parallel("pumps", component("pump A"), component("pump B"))
+            tree = series("line", pumps, component("valve"))
+            truth = {"pump A": 0.9, "pump B": 0.85, "valve": 0.95} if truth is None else truth
+        design = without_life(as_tree(tree)._design)
+        names = design.named(design.is_component)
+        truth = _suggested(design) if truth is None else truth
+        total = checked_total(
+            design, len(names) * (100 if is_multilinear(design) else 10) if total is None else total
+        )
+        self._seed = checks.count(seed, "seed")
+        self._tree = tree._rebuilt(lambda node: {})
+        most = max(_LARGEST_BUDGET, total)
+        even = scaled_to(np.ones(len(names)), total)
+        super().__init__(
+            self._draw,
+            title="Where to spend tests: share out the budget",
+            alt="Bars of each component's trials, beside bars of the variance that they give and the bound Q",
+            panels={"ncols": 2, "width_ratios": [5, 4]},
+            total=Slider("budget T", total, len(names), most, "log count"),
+            spending=TreeSliders(self._tree, "trials", start=dict(zip(names, map(int, even), strict=True))),
+            compare=ipywidgets.Checkbox(False, description="Compare with the two-stage design", indent=False),
+            truth=TreeSliders(self._tree, "truth", start=truth),
+        )
+
+    def _draw(
+        self, panels: Sequence[Axes], total: int, spending: Tree, compare: bool, truth: Mapping[str, float]
+    ) -> list[str]:
+        asked = np.array([node.trials or 0 for node in spending.components()], dtype=float)
+        mine = dict(zip(truth, scaled_to(asked, total), strict=True))
+        bound = variance_bound(self._tree, truth, total)
+        plans: dict[str, object] = {"yours": mine}
+        variances = {"yours": variance(self._tree, truth, mine)}
+        caption = [_verdict(self._tree.reliability(truth), variances["yours"], bound)]
+        if not np.array_equal(asked, list(mine.values())):
+            caption[0] += (
+                f" Your sliders add up to {asked.sum():,.0f}, so they are scaled to the budget of {total:,}, "
+                "with at least 1 each."
+            )
+        if compare:
+            study = _study(self._tree, tuple(truth.items()), total, self._seed)
+            plans |= {"two-stage": study, "best fixed": study._best}
+            variances |= {
+                "two-stage": study.variance,
+                "best fixed": study.best_variance,
+                "equal": study.equal_variance,
+            }
+            caption.append(_comparison(study))
+        bars = allocation(plans, ax=panels[0])
+        bars.set_xlim(0, total / 4 ** np.floor(np.log(total / bars.dataLim.x1) / np.log(4) + 1e-9).clip(0))
+        _variance_bars(axes(panels[1]), variances, bound)
+        return caption
+
+
+def _suggested(design: Design) -> dict[str, float]:
+    records = Records(design)
+    likeliest = planning_values(records).p.round(3).clip(LEAST_RELIABILITY, MOST_RELIABILITY)
+    likeliest[untested(design, records.trials)[design.components]] = 0.9
+    return dict(zip(design.named(design.is_component), likeliest.tolist(), strict=True))
+
+
+@lru_cache(maxsize=32)
+def _study(tree: Tree, truth: tuple[tuple[str, float], ...], total: int, seed: int) -> TwoStageStudy:
+    return two_stage(tree, dict(truth), total, runs=int(np.clip(20_000 // len(truth), 200, 4_000)), seed=seed)
+
+
+def _verdict(reliability: float, mine: float, bound: float) -> str:
+    start = f"The true reliability is {chance_text(reliability)}. Your estimate's variance is {mine:.3g}"
+    if not bound:
+        return f"{start}. The bound Q is 0 at these reliabilities, so choose some between 0 and 1."
+    return f"{start}, which is {_times(mine / bound)} the bound Q = {bound:.3g}."
+
+
+def _comparison(study: TwoStageStudy) -> str:
+    if not study.bound:
+        return ""
+    return (
+        f"The two-stage design, which is not told the truth, averages {_times(study.variance / study.bound)} "
+        f"Q (standard error {study.variance_error / study.bound:.1g}). The best fixed allocation, which is "
+        f"told, gives {_times(study.best_variance / study.bound)} Q, and equal shares "
+        f"{_times(study.equal_variance / study.bound)} Q."
+    )
+
+
+def _times(factor: float) -> str:
+    return f"{factor:.2f} times" if factor < 1000 else f"{factor:.3g} times"
+
+
+def _variance_bars(ax: Axes, variances: Mapping[str, float], bound: float) -> None:
+    if not bound:
+        ax.set_axis_off()
+        return
+    factors = np.array(list(variances.values())) / bound
+    ax.barh(range(len(factors)), factors, 0.6, color=[_COLOURS[label] for label in variances])
+    ax.axvline(1, color="black", linestyle="--", linewidth=1)
+    ax.text(1, 1.01, "Q", transform=ax.get_xaxis_transform(), ha="center", va="bottom")
+    ax.set_yticks(range(len(factors)), list(variances))
+    decade = 10 ** np.floor(np.log10(max(factors.max(), 1.0)))
+    top = next(scale * decade for scale in _SCALES if scale * decade >= factors.max())
+    ax.set(xlim=(0, top), ylim=(len(_COLOURS) - 0.5, -0.5), xlabel="variance, in multiples of Q")
