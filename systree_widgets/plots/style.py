@@ -17,7 +17,7 @@ PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 GREY = "#808080"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
-DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2)))
+DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (7, 3)))
 
 FIGURE_SIZE = (6.6, 3.6)
 
@@ -50,7 +50,8 @@ def method_style(method: str) -> dict[str, object]:
     from ..methods.registry import all_methods
 
     place = list(all_methods()).index(method) % len(PALETTE)
-    return {"color": PALETTE[place], "linestyle": DASHES[place], "label": all_methods()[method].title}
+    colour = "black" if PALETTE[place] == GREY else PALETTE[place]  # grey is for reference lines
+    return {"color": colour, "linestyle": DASHES[place], "label": all_methods()[method].title}
 
 
 def literal(text: str) -> str:

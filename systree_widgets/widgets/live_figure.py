@@ -97,6 +97,7 @@ class LiveFigure(ipywidgets.VBox):
         self._in_browser = self._frame_in_flight = False
 
         self._picture = Picture(shape=WIDTH / self._height, watched=[c.model_id for c in controls.values()])
+        self._picture.alt = self._alt or self._title or "A figure that follows the controls"
         self._picture.add_class("st-live-picture").on_msg(self._on_message)
         self._panel = ipywidgets.Box([controls[name] for name in controls if traits[name] != "tree"])
         self._panel.add_class("st-live-controls")
@@ -149,37 +150,39 @@ class LiveFigure(ipywidgets.VBox):
         """The browser is ready for a frame, and says what its screen is like."""
         with _painting:
             self._in_browser, self._frame_in_flight = True, False
-            screen = self._screen
-            if message["pixels"]:
-                screen = min(max(int(message["pixels"]), _LEAST_PIXELS), _MOST_PIXELS), bool(message["dark"])
-            if screen != self._screen:
-                self._screen = screen
-                self._show(redraw=self._outdated or id(self) not in _painters)
+            if message["pixels"]:  # a hidden view has none
+                self._aim(min(max(int(message["pixels"]), _LEAST_PIXELS), _MOST_PIXELS), message["dark"])
             self._catch_up()
             self._picture.send({"answered": message["changes"]})
+            if not self._frame_in_flight and self._error is None and id(self) in _painters:
+                _painters[id(self)].prepare()
+
+    def _aim(self, pixels: int, dark: bool) -> None:
+        if self._screen != (pixels, dark):
+            self._screen, self._outdated = (pixels, dark), True
+            _painters.pop(id(self), None)
 
     def _catch_up(self) -> None:
         with _painting:
             if self._outdated and not self._drawing and self.comm is not None:
-                self._show(redraw=True)
+                self._show()
 
     def _painter(self) -> Painter:
-        _painters[id(self)] = _painters.pop(id(self), None) or Painter(self._height, self._panels)
+        _painters[id(self)] = _painters.pop(id(self), None) or Painter(
+            self._height, self._panels, *self._screen
+        )
         while len(_painters) > _MOST_PAINTERS:
             _painters.popitem(last=False)
         return _painters[id(self)]
 
-    def _show(self, redraw: bool) -> None:
+    def _show(self) -> None:
         picture, painter = self._picture, self._painter()
         picture.busy = self._drawing = True
         png = b""
         try:
-            painter.aim(*self._screen)
-            if redraw:
-                self._outdated, self._error = False, None
-                self._caption = make_caption(self._draw_frame(painter.empty_axes(), **self._values()))
-            if self._error is None:
-                png = painter.paint()
+            self._outdated, self._error = False, None
+            self._caption = make_caption(self._draw_frame(painter.empty_axes(), **self._values()))
+            png = painter.paint()
         except Exception as error:
             self._caption, self._error = Caption(), error
         except KeyboardInterrupt:
@@ -189,7 +192,6 @@ class LiveFigure(ipywidgets.VBox):
             self._drawing, self._frame_in_flight = False, self._in_browser
             with picture.hold_sync():
                 picture.png, picture.caption = png, self._caption.markup
-                picture.alt = self._alt or self._title or "A figure that follows the controls"
                 picture.error = _error_text(self._error, self._draw_frame)
                 picture.frame, picture.busy = picture.frame + 1, False
 
@@ -202,8 +204,7 @@ class LiveFigure(ipywidgets.VBox):
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """The widget, with a picture for GitHub and for notebooks opened without a kernel."""
         with _painting:
-            if self._screen != _SAVED_SCREEN:  # a view that is already open asks for its own screen again
-                self._screen, self._outdated = _SAVED_SCREEN, True
+            self._aim(*_SAVED_SCREEN)  # a view that is already open asks for its own screen again
             self._catch_up()
         data = {**super()._repr_mimebundle_(**options), "text/plain": repr(self)}
         if self._error is not None:

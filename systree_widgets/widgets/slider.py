@@ -6,6 +6,7 @@ import builtins
 from typing import Any, NamedTuple
 
 import anywidget
+import ipywidgets
 import traitlets
 
 from ..model import checks
@@ -27,6 +28,7 @@ class Row(NamedTuple):
     most: float
     step: float | None = None
     cap: int | None = None  # the row whose value this one may not pass
+    short: str = ""  # its label when it shares a line with the row before
 
     def checked(self, value: Any) -> float:
         what = repr(self.label)
@@ -42,7 +44,13 @@ class Row(NamedTuple):
         return value
 
 
-class SliderPanel(anywidget.AnyWidget):
+class Checked(traitlets.Any):
+    """A trait whose validator sees every value; traitlets would let None past it."""
+
+    allow_none = False
+
+
+class SliderPanel(anywidget.AnyWidget, ipywidgets.ValueWidget):
     """Any number of sliders as one widget, so that a tree of hundreds of parts opens at once."""
 
     _esm = STATIC / "sliders.js"
@@ -88,10 +96,10 @@ class Slider(SliderPanel):
     0.9999
     """
 
-    value: Any = traitlets.Any()
-    min: Any = traitlets.Any()
-    max: Any = traitlets.Any()
-    label: Any = traitlets.Any()
+    value: Any = Checked()
+    min: Any = Checked()
+    max: Any = Checked()
+    label: Any = Checked()
 
     def __init__(
         self,

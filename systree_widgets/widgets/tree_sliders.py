@@ -11,7 +11,7 @@ from ..model import checks
 from ..model.errors import InputError, did_you_mean
 from ..model.limits import MAX_COUNT
 from ..model.tree import Tree, as_tree
-from .slider import LEAST_RELIABILITY, MOST_RELIABILITY, Row, SliderPanel
+from .slider import LEAST_RELIABILITY, MOST_RELIABILITY, Checked, Row, SliderPanel
 
 KINDS = ("truth", "trials", "results", "priors")
 _WORDS = {"truth": "true reliability", "time": "time on test", "a": "prior a", "b": "prior b"}
@@ -48,7 +48,7 @@ class TreeSliders(SliderPanel):
     <Tree 'pump': component, 10/10>
     """
 
-    value: Any = traitlets.Any()
+    value: Any = Checked()
 
     def __init__(self, tree: Tree, *kinds: str, start: Any = None, most: int | None = None) -> None:
         self._kinds = _checked_kinds(kinds)
@@ -88,6 +88,8 @@ class TreeSliders(SliderPanel):
             for field, number in _numbers_of(node, self._kinds, truth):
                 label = f"{node.name}: {_WORDS.get(field, field)}"
                 row = _row(label, field, number, self._most)
+                if field in ("time", "b") or (field == "trials" and "results" in self._kinds):
+                    row = row._replace(short=field)
                 rows.append(row._replace(cap=len(rows) + 1) if field == "passed" else row)
                 numbers.append(row.checked(number))
                 fields.append((node.name, field))

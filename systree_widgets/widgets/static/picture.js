@@ -10,16 +10,17 @@ function isDark(node) {
 function render({ model, el }) {
   el.innerHTML = `
     <div class="st-picture" aria-busy="false">
-      <div class="st-frame">
+      <div class="st-stage">
         <img draggable="false">
         <div class="st-error" role="alert"></div>
         <div class="st-working" role="status"></div>
       </div>
       <div class="st-caption" aria-live="polite"></div>
     </div>`;
-  const [root, frame, image, error, working, caption] = ["picture", "frame", "frame img", "error", "working", "caption"]
-    .map((name) => el.querySelector(`.st-${name}`));
-  frame.style.aspectRatio = model.get("shape");
+  const root = el.firstElementChild;
+  const [stage, caption] = root.children;
+  const [image, error, working] = stage.children;
+  stage.style.aspectRatio = model.get("shape");
 
   let changes = 0; // of the controls, as seen here
   let answered = 0; // how many of them the kernel has dealt with
@@ -31,7 +32,7 @@ function render({ model, el }) {
   const outdated = () => loading || model.get("busy") || answered < changes;
 
   function currentScreen() {
-    return { pixels: Math.round(frame.clientWidth * devicePixelRatio), dark: isDark(root) };
+    return { pixels: Math.round(stage.clientWidth * devicePixelRatio), dark: isDark(root) };
   }
 
   function askForFrame() {
@@ -95,7 +96,7 @@ function render({ model, el }) {
   }
 
   function onScreenChange() {
-    if (frame.clientWidth && screen !== JSON.stringify(currentScreen())) askForFrame();
+    if (stage.clientWidth && screen !== JSON.stringify(currentScreen())) askForFrame();
   }
 
   model.on("change:frame", showFrame);
@@ -110,7 +111,7 @@ function render({ model, el }) {
   eachControl((control) => control.on("change", onControlChange));
 
   const resizes = new ResizeObserver(onScreenChange);
-  resizes.observe(frame);
+  resizes.observe(stage);
   const themes = new MutationObserver(onScreenChange);
   themes.observe(document.body, { attributes: true });
   addEventListener("resize", onScreenChange); // zooming changes the density of pixels

@@ -1,7 +1,7 @@
 // A panel of sliders, each with a box to type in. The numbers live in the model's `_numbers`.
 
 const MOST_SHOWN = 120;
-const SEARCH_FROM = 17;
+const SEARCH_FROM = 21;
 
 const tidy = (number, digits = 12) => Number(number.toPrecision(digits));
 
@@ -76,16 +76,21 @@ function objection(row, value, most) {
 }
 
 function element(tag, className, properties = {}) {
-  return Object.assign(document.createElement(tag), { className }, properties);
+  const made = Object.assign(document.createElement(tag), { className }, properties);
+  if (tag === "input") made.dataset.lmSuppressShortcuts = "true"; // its keys are not the notebook's commands
+  return made;
 }
 
 function makeSlider(model, place, move) {
   const row = model.get("_rows")[place];
-  const label = element("span", "st-slider-label", { textContent: row.label, title: row.label });
+  const label = element("span", "st-slider-label", { title: row.label });
+  label.append(element("span", "st-long", { textContent: row.label }));
+  label.append(element("span", "st-short", { textContent: row.short }));
   const track = element("input", "st-slider-track", { type: "range", min: 0, step: 1, ariaLabel: row.label });
   const box = element("input", "st-slider-box", { type: "text", inputMode: "decimal", ariaLabel: row.label });
   const note = element("span", "st-slider-note", { role: "alert" });
   const node = element("div", "st-slider-row");
+  node.classList.toggle("st-second", row.short !== "");
   node.append(label, track, box, note);
   const current = () => model.get("_numbers")[place];
   const cap = () => (row.cap === null ? null : model.get("_numbers")[row.cap]);
@@ -125,7 +130,6 @@ function render({ model, el }) {
   const grid = element("div", "st-sliders-grid");
   const rest = element("div", "st-sliders-rest");
   const panel = element("div", "st-sliders");
-  panel.dataset.lmSuppressShortcuts = "true"; // keeps the arrow keys from moving between cells
   panel.append(search, grid, rest);
   el.append(panel);
   let sliders = [];
@@ -148,7 +152,9 @@ function render({ model, el }) {
     const rows = model.get("_rows");
     search.hidden = rows.length < SEARCH_FROM;
     const wanted = search.hidden ? "" : search.value.trim().toLowerCase();
-    const places = [...rows.keys()].filter((place) => rows[place].label.toLowerCase().includes(wanted));
+    const found = (place) => rows[place].label.toLowerCase().includes(wanted);
+    const partner = (place) => (rows[place].short ? place - 1 : rows[place + 1]?.short ? place + 1 : place);
+    const places = [...rows.keys()].filter((place) => found(place) || found(partner(place)));
     sliders = places.slice(0, MOST_SHOWN).map((place) => makeSlider(model, place, move));
     grid.replaceChildren(...sliders.map((slider) => slider.node));
     const left = places.length - sliders.length;

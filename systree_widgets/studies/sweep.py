@@ -1,0 +1,83 @@
+"""Coverage along one or two components' reliabilities, at a cost that suits a lab."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..methods.registry import find_method, options_for
+from ..model.arrays import Array
+from ..model.errors import InputError
+from ..model.tree import Tree
+from .coverage import Coverage, coverage
+from .enumeration import whole_box
+
+HIGHEST = 0.999
+# Up to so many outcomes: the points of a curve, and of each side of a map. Larger designs are simulated.
+_LISTED = ((3_000, 200, 40), (30_000, 120, 25), (200_000, 50, 12))
+_SIMULATED_POINTS = (16, 6)
+_NODE_LIMITS, _MOST_RUNS, _FEWEST_RUNS = 400_000, 2_000, 200
+
+
+class Setting(NamedTuple):
+    """What a sweep holds fixed. ``truth`` is pairs of a name and a reliability."""
+
+    tree: Tree
+    truth: tuple[tuple[str, float], ...]
+    method: str
+    confidence: float
+    boundary: str
+
+
+class Sweep(NamedTuple):
+    """With two components varied, the study has a column for each value of the first."""
+
+    values: Array
+    study: Coverage
+
+
+def sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep:
+    """Coverage as the ``varied`` components run from ``lowest`` to nearly 1; with none, at the truth."""
+    fixed = tuple(pair for pair in setting.truth if pair[0] not in varied)
+    found = _sweep(setting._replace(truth=fixed), varied, lowest if varied else 0.0)
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
+
+
+@lru_cache(maxsize=64)
+def _sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep | str:
+    """A refusal is returned, so that it is remembered too."""
+    try:
+        points, runs = _effort(setting, len(varied))
+        values = np.linspace(lowest, HIGHEST, points)
+        truth = {**dict(setting.truth), **dict(zip(varied, (values, values[:, None]), strict=False))}
+        options = options_for(find_method(setting.method), {"boundary": setting.boundary})
+        study = coverage(setting.tree, truth, setting.method, setting.confidence, runs=runs, **options)
+    except InputError as error:
+        return str(error)
+    return Sweep(values, study)
+
+
+def _effort(setting: Setting, dimensions: int) -> tuple[int, int | None]:
+    """The points along each side, and the simulated runs at each (None to list the outcomes)."""
+    design, method = setting.tree._design, find_method(setting.method)
+    method.check(design, design.trials)
+    outcomes = whole_box(design).size
+    # Outside a flat series, each likelihood ratio limit is a search.
+    flat = len(design.steps) <= 1 and all(
+        step.structure.is_series(len(step.children)) for step in design.steps
+    )
+    slow = method.slow or (
+        method.name == "likelihood_ratio" and not (flat and design.is_component[design.trials > 0].all())
+    )
+    for most, *points in _LISTED[:1] if slow else _LISTED:
+        if outcomes <= most:
+            return points[dimensions == 2], None
+    side = _SIMULATED_POINTS[dimensions == 2]
+    runs = min(_NODE_LIMITS // (len(design) * side ** max(dimensions, 1)), _MOST_RUNS)
+    if slow or runs < _FEWEST_RUNS:
+        raise InputError("It would take too long for a lab; use fewer trials or parts, or call st.coverage.")
+    return side, runs

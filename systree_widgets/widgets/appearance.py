@@ -1,0 +1,133 @@
+"""Descriptions of how parts of a figure look. Equal descriptions mean equal pixels, which can be reused."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection
+from matplotlib.font_manager import FontProperties
+from matplotlib.legend import Legend
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+from matplotlib.text import Text
+
+_ZEROS = str.maketrans("123456789", "0" * 9)
+_BEST_PLACE = 0
+
+
+class Ticks(NamedTuple):
+    labels: tuple[str, ...]  # those in view
+    places: tuple[float, ...]
+    offset: str
+
+
+def shown_axis_pair(ax: Axes) -> list[Any]:
+    return [axis for axis in (ax.xaxis, ax.yaxis) if ax.axison and axis.get_visible()]
+
+
+def _find_ticks(axis: Any) -> Ticks:
+    """What an axis will show, found without the cost of making its ticks."""
+    low, high = sorted(axis.get_view_interval())
+    slack = 1e-9 * (high - low)
+    major, minor = axis.get_majorticklocs(), axis.get_minorticklocs()
+    labels = axis.get_major_formatter().format_ticks(major) + axis.get_minor_formatter().format_ticks(minor)
+    places = (*major, *minor)
+    shown = (text for text, at in zip(labels, places, strict=True) if low - slack <= at <= high + slack)
+    return Ticks(tuple(shown), places, axis.get_major_formatter().get_offset())
+
+
+def _plain(value: Any) -> Hashable:
+    if isinstance(value, str | int | float | Enum | np.generic):
+        return value
+    if isinstance(value, tuple | list):
+        return tuple(map(_plain, value))
+    if isinstance(value, np.ndarray):
+        return value.tobytes()
+    if isinstance(value, FontProperties):
+        return hash(value)
+    if isinstance(value, Path):
+        return value.vertices.tobytes()
+    if isinstance(value, MarkerStyle):
+        return _plain([value.get_path(), value.get_fillstyle(), value.get_transform().get_matrix()])
+    return None  # links to other artists, callbacks and the like
+
+
+def _settings(artist: Artist) -> Hashable:
+    """Every plain property of an artist, so that none has to be listed here to be noticed."""
+    own = [_plain(value) for name, value in vars(artist).items() if value is not None and name != "_stale"]
+    unset = [name for name, value in vars(artist).items() if value is None]
+    if artist.get_path_effects() or (isinstance(artist, Text) and artist.get_bbox_patch()):
+        own.append(object())  # not plain, so never equal to anything
+    return type(artist), tuple(own), tuple(unset)
+
+
+def axis_styling(axis: Any) -> Hashable:
+    """An axis's label and the style of its ticks. Ask before the layout is solved, which makes more ticks."""
+    # Ticks are made on first use; only those that exist can have been restyled one by one.
+    made = [tick for kind in ("majorTicks", "minorTicks") for tick in vars(axis).get(kind, ())]
+    parts = [part for tick in made for part in tick.get_children() if part.get_visible()]
+    params = repr([axis.get_tick_params(which) for which in ("major", "minor")])
+    return params, tuple(map(_settings, (axis.label, axis.offsetText, *parts)))
+
+
+def axis_scale(axis: Any) -> Hashable:
+    """What an axis shows and where, given the place of its axes."""
+    ticks, limits = _find_ticks(axis), axis.get_view_interval()
+    spines = axis.axes.spines.values()
+    return (
+        (axis.axis_name, ticks, tuple(limits), axis.get_label_position(), axis.labelpad),
+        axis.get_transform().transform(np.array([*limits, *ticks.places])).tobytes(),
+        # A spine placed at a data value moves the ticks whenever the other axis moves.
+        tuple(
+            spine.get_spine_transform().get_affine().get_matrix().tobytes()
+            for spine in spines
+            if spine.axis is axis and spine.get_position() != ("outward", 0.0)
+        ),
+    )
+
+
+def words_look(artist: Text | Legend) -> Hashable | None:
+    """A text or a legend, and its place; None if that depends on more than can be described."""
+    if isinstance(artist, Legend):
+        parts = artist.findobj()
+        scaled = any(isinstance(part, Collection) and part.get_array() is not None for part in parts)
+        if scaled or getattr(artist, "_loc", _BEST_PLACE) == _BEST_PLACE:  # "best" follows the data
+            return None
+        anchor = artist.get_bbox_to_anchor().bounds, artist.parent.bbox.bounds
+        return anchor, type(artist.get_frame().get_boxstyle()), tuple(map(_settings, parts))
+    if type(artist) is not Text or artist.get_transform_rotates_text():
+        return None
+    clip = artist.get_clip_box() if artist.get_clip_on() else None
+    place = artist.get_transform().transform(artist.get_unitless_position())
+    return place.tobytes(), clip and clip.bounds, _settings(artist)
+
+
+def text_room(text: Text) -> Hashable:
+    """Roughly the room that a label takes across its direction."""
+    words = text.get_text()
+    return bool(words), words.count("\n"), text.get_fontsize(), text.get_rotation()
+
+
+def legend_room(legend: Legend) -> Hashable:
+    return tuple(len(text.get_text()) for text in legend.get_texts())
+
+
+def axes_room(ax: Axes) -> Hashable:
+    """What decides the margins that these axes need."""
+    spec, legend = ax.get_subplotspec(), ax.get_legend()
+    room: list[Any] = [spec and spec.get_geometry(), ax.get_aspect(), ax.get_visible(), len(ax.child_axes)]
+    titles = (ax.get_title(side) for side in ("left", "center", "right"))  # type: ignore[arg-type]
+    room += [title.count("\n") if title else None for title in titles]
+    if legend is not None and legend.get_bbox_to_anchor().bounds != ax.bbox.bounds:
+        room.append(legend_room(legend))
+    for axis in shown_axis_pair(ax):
+        labels, _, offset = _find_ticks(axis)
+        longest = max(labels, key=len, default="").translate(_ZEROS)  # digits are all of one width
+        room += [longest, max((text.count("\n") for text in labels), default=0), bool(offset)]
+        room += [text_room(axis.label), axis.get_label_position(), repr(axis.get_tick_params())]
+    return tuple(room)

@@ -1,0 +1,164 @@
+"""The lab on honesty: how often each method's limit really lies below the truth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from IPython.display import HTML
+from matplotlib.axes import Axes
+
+from ...methods.registry import all_methods, find_method
+from ...model.builders import component, series
+from ...model.errors import InputError
+from ...model.tree import Tree
+from ...model.wording import chance_text, percent_text
+from ...plots.coverage_plots import coverage_curve
+from ...plots.style import GREY
+from ...plots.sweep_plots import coverage_maps, truth_label
+from ...plots.tables import table_html
+from ...studies.coverage import Coverage
+from ...studies.sweep import Setting, Sweep, sweep
+from ..lab import Lab, boundary_control, require_pass_fail
+from ..slider import Slider
+from ..tree_sliders import TreeSliders
+
+_FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)  # the axis stands still at one of these
+
+
+class CoverageLab(Lab):
+    """True against promised confidence, for the methods you choose, as curves or as maps.
+
+    Small designs are computed exactly. Large ones are simulated at fewer points, and slow methods are left
+    out of them; :func:`coverage` has no such limits.
+
+    Parameters
+    ----------
+    tree
+        A system with pass/fail tests. Only its sample sizes are used.
+    confidence, boundary
+        Where those controls start; see :func:`assess`.
+    methods
+        The methods ticked at first.
+    truth
+        The components' true reliabilities at first: one number, or numbers by name.
+
+    Examples
+    --------
+    >>> lab = CoverageLab(methods=["normal", "exact"])
+    >>> lab.controls["view"].value = "maps"
+    >>> [ax.get_title() for ax in lab.figure.axes[:2]]
+    ['normal approximation', 'exact limit']
+    """
+
+    def __init__(
+        self,
+        tree: Tree | None = None,
+        confidence: float = 0.9,
+        *,
+        methods: Iterable[str] = ("virtual_system", "normal", "exact"),
+        truth: Any = 0.9,
+        boundary: str = "guarded",
+    ) -> None:
+        if tree is None:
+            tree = series("line", component("pump", trials=10), component("valve", trials=20))
+        tree = require_pass_fail(tree)
+        ticked = {find_method(name).name for name in ([methods] if isinstance(methods, str) else methods)}
+        names = [node.name for node in tree.components()]
+        view = ipywidgets.Dropdown(options=["curves", "maps"][: len(names)], description="show")
+        up = ipywidgets.Dropdown(
+            options=names, value=names[min(1, len(names) - 1)], description="and", disabled=True
+        )
+        across = ipywidgets.Dropdown(options=names, description="vary")
+        for moved, other in ((across, up), (up, across)):
+            moved.observe(partial(_keep_apart, other), "value")
+        view.observe(lambda change: setattr(up, "disabled", change.new != "maps"), "value")
+        super().__init__(
+            self._draw,
+            title="Coverage: does each method keep its promise?",
+            alt="Each method's true coverage as a part's reliability varies, against the confidence promised",
+            height=3.6,
+            tree=TreeSliders(tree, "trials", start=None if tree._design.trials.any() else 20),
+            truth=TreeSliders(tree, "truth", start=truth),
+            confidence=Slider.confidence(confidence),
+            lowest=Slider("vary the reliability from", 0.5, 0.01, 0.99, "reliability"),
+            view=view,
+            across=across,
+            up=up,
+            boundary=boundary_control(boundary),
+            **{
+                name: ipywidgets.Checkbox(name in ticked, description=method.title, indent=False)
+                for name, method in all_methods().items()
+            },
+        )
+        self._arrange(
+            list(all_methods()),
+            ["view", "boundary"],
+            ["across", "up"],
+            ["lowest", "confidence"],
+            ["tree", "truth"],
+        )
+
+    def _draw(
+        self, ax: Axes, tree: Tree, truth: dict[str, float], confidence: float, lowest: float,
+        view: str, across: str, up: str, boundary: str, **ticked: bool,
+    ) -> list[Any]:  # fmt: skip
+        varied = (across, up) if view == "maps" else (across,)
+        sweeps, rows, left_out = [], [], []
+        for name in filter(ticked.get, ticked):
+            setting, title = (
+                Setting(tree, tuple(truth.items()), name, confidence, boundary),
+                find_method(name).title,
+            )
+            try:
+                found, here = sweep(setting, varied, lowest), sweep(setting, (), lowest).study
+            except InputError as error:
+                left_out.append(f"Left out: {title}. {error}")
+                continue
+            sweeps.append(found)
+            rows.append([title, *_numbers(here, found.study)])
+        if not sweeps:
+            raise InputError("\n".join(left_out) or "Tick at least one method.")
+        if view == "maps":
+            figure: Any = ax.figure
+            ax.remove()
+            coverage_maps(figure, sweeps, varied, [truth[name] for name in varied])
+        else:
+            _draw_curves(ax, sweeps, across, truth[across])
+        headings = ["method", "coverage there", "average limit there", "lowest coverage shown"]
+        words = (
+            f"A method keeps its promise where its coverage is at least {percent_text(confidence)}: "
+            f"{'the blue areas' if view == 'maps' else 'on or above the grey line'}. The "
+            f"{'ring' if view == 'maps' else 'upright band'} marks the truths on the sliders, where the "
+            f"system's reliability is {chance_text(tree.reliability(truth))}."
+        )
+        if not sweeps[0].study.exact:
+            words += " There are too many outcomes to list, so these are simulated; ± is two standard errors."
+        return [words, HTML(table_html(headings, rows)), *left_out]
+
+
+def _keep_apart(other: ipywidgets.Dropdown, change: Any) -> None:
+    """A map needs two different parts, so choosing the other's part swaps them."""
+    if other.value == change.new:
+        other.value = change.old
+
+
+def _draw_curves(ax: Axes, sweeps: list[Sweep], across: str, mark: float) -> None:
+    values, studies = sweeps[0].values, [each.study for each in sweeps]
+    coverage_curve(values, *studies, ax=ax)
+    least = min(studies[0].confidence, *(study.probability.min() for study in studies))
+    floor = max(each for each in _FLOORS if each < least or each == 0)
+    ax.axvline(mark, color=GREY, alpha=0.25, linewidth=5, zorder=1)
+    ax.set(xlim=(values[0], 1), ylim=(floor, 1 + 0.03 * (1 - floor)), xlabel=truth_label(across))
+
+
+def _numbers(here: Coverage, along: Coverage) -> list[str]:
+    def chance(study: Coverage) -> str:
+        least = np.argmin(study.probability)
+        probability, error = np.ravel(study.probability)[least], np.ravel(study.standard_error)[least]
+        return f"{probability:.4f}" if study.exact else f"{probability:.3f} ± {2 * error:.3f}"
+
+    return [chance(here), chance_text(here.mean_lower), chance(along)]

@@ -1,0 +1,86 @@
+"""The lab on Zheng's virtual system method: a tree collapses, one node at a time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import ipywidgets
+from IPython.display import HTML
+from matplotlib.axes import Axes
+
+from ...course.examples import example
+from ...methods.assess import assess
+from ...model.tree import Tree
+from ...model.wording import percent_text
+from ...plots.collapse_plots import collapse_chart, row_count
+from ...plots.collapse_words import limit_html, step_html
+from ...studies.collapse_steps import collapse_order
+from ..lab import Lab, boundary_control, require_pass_fail
+from ..slider import Slider
+from ..tree_sliders import TreeSliders
+
+
+class VirtualSystemLab(Lab):
+    """Step through a tree's collapse into one virtual test, with the numbers in each formula.
+
+    Parameters
+    ----------
+    tree
+        A system with pass/fail results; by default the cooling example.
+    confidence, boundary
+        Where those controls start; see :func:`assess`.
+
+    References
+    ----------
+    Zheng Zhongguo, "Virtual system method for system tree", (1.13)-(1.18).
+
+    Examples
+    --------
+    >>> lab = VirtualSystemLab()
+    >>> lab.controls["step"].value = lab.controls["step"].max
+    >>> "at least 0.8915" in lab.caption
+    True
+    """
+
+    def __init__(
+        self, tree: Tree | None = None, confidence: float = 0.9, *, boundary: str = "guarded"
+    ) -> None:
+        tree = require_pass_fail(example("cooling") if tree is None else tree)
+        self._step = Slider("step", 1, 0, len(collapse_order(tree)) + 1, "count")
+        back = ipywidgets.Button(description="Back")
+        forward = ipywidgets.Button(description="Next step", button_style="primary")
+        back.on_click(lambda _: self._move(-1))
+        forward.on_click(lambda _: self._move(1))
+        super().__init__(
+            self._draw,
+            title="Virtual system: collapse the tree from the bottom up",
+            alt="The tree as an outline, with bars for each node's own trials and those from its parts",
+            height=0.27 * row_count(tree) + 0.45,
+            confidence=Slider.confidence(confidence),
+            boundary=boundary_control(boundary),
+            step=self._step,
+            tree=TreeSliders(tree, "results"),
+        )
+        self._arrange(["step", back, forward], ["confidence", "boundary"], ["tree"])
+        self.controls["tree"].observe(self._count_steps, "value")
+
+    def _move(self, by: int) -> None:
+        self._step.value = min(max(self._step.value + by, 0), self._step.max)
+
+    def _count_steps(self, change: Any) -> None:
+        self._step.max = len(collapse_order(change.new)) + 1
+
+    def _draw(self, ax: Axes, tree: Tree, confidence: float, boundary: str, step: int) -> list[Any]:
+        result, order = assess(tree, confidence=confidence, boundary=boundary), collapse_order(tree)
+        current = order[step - 1] if 1 <= step <= len(order) else None
+        collapse_chart(result, {node.name for node in order[:step]}, current, ax=ax)
+        if step > len(order):
+            return ["Last step: the limit.", HTML(limit_html(result))]
+        ending = f"The steps end at a {percent_text(confidence)} lower limit of {result._texts()['lower']}."
+        if current is None:
+            return [
+                "These are the tests as they were run. Each step turns the tests of one node's parts into "
+                f"the number of trials of that node which would be just as informative. {ending}"
+            ]
+        opening = f"Step {step}: collapse {current.name!r} ({current.structure})."
+        return [opening, HTML(step_html(result, current, boundary)), ending]
