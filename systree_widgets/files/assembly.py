@@ -42,7 +42,7 @@ def link_parents(entries: list[Entry], faults: Faults) -> list[Entry]:
     by_name = {entry.name: entry for entry in reversed(entries)}
     index = NameIndex(by_name)
     roots, parents = [], {}
-    meant: dict[str, str | None] = {}
+    orphans: dict[str, list[Entry]] = {}
     for entry in entries:
         if found := entry.parent and index.find(entry.parent):
             parents[entry] = by_name[found]
@@ -50,17 +50,21 @@ def link_parents(entries: list[Entry], faults: Faults) -> list[Entry]:
         elif folded(entry.parent) in BLANKS:
             roots.append(entry)
         else:
-            if entry.parent not in meant:
-                meant[entry.parent] = nearest(entry.parent, by_name, but=entry.name)
-            advice = "Add a row for it, or correct the spelling."
-            if near := meant[entry.parent]:
-                advice = f"Did you mean {shown(near)}?"
-                by_name[near].shape = None  # it may be short of a part only through this fault
-            faults.add(
-                entry.place,
-                f"the parent of {shown(entry.name)} is {shown(entry.parent)}, but no row has that name. "
-                + advice,
-            )
+            orphans.setdefault(entry.parent, []).append(entry)
+    empty = [entry.name for entry in entries if entry.shape and entry.shape.kind and not entry.children]
+    for parent, children in orphans.items():
+        names = [child.name for child in children]
+        # A node with a structure and no parts is the likeliest to have been meant, however it is spelled.
+        likely = [name for name in empty[:100] if name not in names]
+        meant = nearest(parent, likely) or nearest(parent, by_name, but=names)
+        meant = meant or (likely[0] if len(likely) == len(orphans) == 1 else None)
+        advice = f"Did you mean {shown(meant)}?" if meant else "Add a row for it, or correct the spelling."
+        faults.add(
+            children[0].place,
+            f"the parent of {listed(names)} is {shown(parent)}, but no row has that name. {advice}",
+        )
+        if meant:
+            by_name[meant].shape = None  # it may be short of a part only through this fault
     for cycle in _cycles(entries, parents):
         names = [entry.name for entry in cycle]
         problem = (

@@ -44,6 +44,8 @@ def split_table(rows: list[Row], faults: Faults, separator: str) -> tuple[dict[s
     body = [row for row in rows if row.number > header.number and row.cells != header.cells]
     columns = _choose_columns(header, body, faults)
     body = [row for row in body if any(row.cell(column) != "" for column in columns.values())]
+    if body and _is_units(body[0], columns):
+        faults.warn(body.pop(0).number, "it was taken for the columns' units and left out.")
     if not body:
         raise InputError(
             f"Row {header.number}: there is nothing below the headings; add a row for each node."
@@ -52,6 +54,13 @@ def split_table(rows: list[Row], faults: Faults, separator: str) -> tuple[dict[s
     if separator:
         _check_widths(header, body, columns, faults, separator)
     return columns, body
+
+
+def _is_units(row: Row, columns: dict[str, int]) -> bool:
+    """Words under the headings of numbers, with no name beside them."""
+    cells = [row.cell(columns[each]) for each in COUNTS + AMOUNTS if each in columns]
+    wordy = any(cells) and all(isinstance(cell, str) and not re.search(r"\d", cell) for cell in cells)
+    return wordy and not heading_words(str(row.cell(columns["name"]))[:80]) and "%" not in "".join(cells)
 
 
 def _choose_columns(header: Row, body: list[Row], faults: Faults) -> dict[str, int]:

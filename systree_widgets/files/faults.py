@@ -44,10 +44,10 @@ def shown(cell: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def nearest(word: str, names: Collection[str], but: str = "") -> str | None:
+def nearest(word: str, names: Collection[str], but: Collection[str] = ()) -> str | None:
     """The name most like a word, if one is near and the search would not hold up the refusal."""
     if len(word) > 100 or len(names) > _MOST_SEARCHED:
         return None
-    spelled = {name.casefold(): name for name in names if name != but}
+    spelled = {name.casefold(): name for name in names if name not in but}
     near = difflib.get_close_matches(word.casefold(), spelled, n=1)
     return spelled[near[0]] if near else None

@@ -86,6 +86,7 @@ class Numerals:
         self.bare_counts = False
         self.guess = ""  # a warning about the first number that was not certain
         shown_marks, implied_marks = set(), set()
+        with_points = []
         for cells, are_counts in ((counts, True), (amounts, False)):
             for cell in cells:
                 if not isinstance(cell, str) or not cell:
@@ -99,6 +100,10 @@ class Numerals:
                     shown_marks.update(found)
                 elif are_counts and len(whole) == 1:
                     implied_marks.update(whole)
+                elif len(found) == 2 and "." in cell:
+                    with_points.append(cell)
+        # Decimals would seldom end in 0, or all be three long.
+        self.points_look_grouped = len(with_points) >= 3 or any(cell.endswith("0") for cell in with_points)
         marks = shown_marks or implied_marks
         if decimal is None and len(marks) == 1:
             (mark,) = marks
@@ -140,6 +145,9 @@ class Numerals:
                 return self._guessed(cell, large)
             if not is_count:
                 return small
+        could_be_european = self.usual == "," and as_decimal == "." and self.points_look_grouped
+        if could_be_european and not (is_count or self.decimal or self.mixed):
+            return self._guessed(cell, large)
         options = " or ".join(f"decimal={mark!r}" for mark in _OTHER)
         settle = "" if self.decimal else f", or name the decimal mark ({options}; --decimal)"
         raise InputError(

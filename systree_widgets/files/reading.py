@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -130,6 +131,8 @@ def read_bytes(
 def read_text(text: str, *, decimal: str | None = None) -> Reading:
     """The tree in the text of a table, in rows pasted from a spreadsheet, or in an outline."""
     text = tidy_lines(text)
+    if text.lstrip().startswith("```"):  # copied from a Markdown page along with its fence
+        text = re.sub(r"(?m)^ *```\w* *$", "", text)
     if is_outline(text):
         return parse_outline(text), []
     return _from_rows(*split_rows(text), decimal_mark(decimal))

@@ -54,8 +54,8 @@ def parse_structure(cell: Any) -> Shape:
     (Shape(kind='k of n', k=2, n=3), Shape(kind='copies', k=6, n=6))
     """
     text = folded(str(cell)[:80])
-    if text in BLANKS or text in _KINDS:
-        return Shape(_KINDS.get(text, ""))
+    if text in BLANKS or text.rstrip(".") in _KINDS:
+        return Shape(_KINDS.get(text.rstrip("."), ""))
     if found := re.fullmatch(f"([0-9]+){_COPIES}", text):
         return Shape("copies", int(found[1]), int(found[1]))
     if (found := _K_OF_N.fullmatch(text)) and not re.search(r"^0\d/|/0\d", text):
