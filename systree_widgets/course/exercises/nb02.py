@@ -1,0 +1,81 @@
+"""02, system trees."""
+
+from __future__ import annotations
+
+import math
+
+from ...model.builders import component, copies, network, parallel, series
+from ...model.errors import InputError, listed
+from ...model.tree import Tree
+from ..checking import Exercise
+
+_MOTOR, _SUPPLIES = component("motor"), (component("first"), component("second"))
+_POWER_TRUTH = {"motor": 0.95, "first": 0.8, "second": 0.7}
+_BRIDGE = network("bridge", *map(component, "abcde"), paths=map(list, ["ad", "be", "ace", "bcd"]))
+# Values at which differently shaped drones give clearly different reliabilities.
+_DRONE_TRUTH = {"controller": 0.91, "motor": 0.83, "battery 1": 0.6, "battery 2": 0.47}
+
+
+def _drone(motors_needed: int = 5, batteries_needed: int = 1) -> float:
+    power = parallel if batteries_needed == 1 else series
+    batteries = power("power", component("battery 1"), component("battery 2"))
+    return _fly(
+        series("drone", component("controller"), copies("motors", _MOTOR, 6, motors_needed), batteries)
+    )
+
+
+def _fly(tree: object) -> float:
+    if not isinstance(tree, Tree) or {part.name for part in tree.components()} != set(_DRONE_TRUTH):
+        raise InputError(f"hand in a tree whose components are {listed(list(_DRONE_TRUTH))}.")
+    return tree.reliability(_DRONE_TRUTH)
+
+
+def _seal_error(slope: float) -> float:
+    return slope * math.sqrt(0.95 * 0.05 / 100)
+
+
+def _seal_slope() -> float:
+    return copies("seals", component("seal"), 4).importance(0.95)["seal"]
+
+
+EXERCISES = {
+    "2.1": Exercise(
+        lambda: series("system", _MOTOR, parallel("power", *_SUPPLIES)).reliability(_POWER_TRUTH),
+        {
+            "That needs both supplies. In parallel, multiply the chances of failing.": lambda: series(
+                "system", _MOTOR, *_SUPPLIES
+            ).reliability(_POWER_TRUTH),
+            "That is the supplies alone; the motor must work too.": lambda: 1 - 0.2 * 0.3,
+        },
+    ),
+    "2.2": Exercise(
+        lambda: _BRIDGE.importance(0.8)["c"],
+        {
+            "That is the bridge's reliability; the importance is a difference.": lambda: _BRIDGE.reliability(
+                0.8
+            ),
+            "That is for parts of reliability 0.9; these have 0.8.": lambda: _BRIDGE.importance(0.9)["c"],
+            "That is the gain from a perfect pipe. Compare perfect with blocked.": lambda: (
+                0.2 * _BRIDGE.importance(0.8)["c"]
+            ),
+        },
+    ),
+    "2.3": Exercise(
+        _drone,
+        {
+            "Your drone needs all six motors; give copies a k.": lambda: _drone(motors_needed=6),
+            "Your drone needs both batteries; one is enough.": lambda: _drone(batteries_needed=2),
+            "k is how many motors must work, not how many may fail.": lambda: _drone(motors_needed=1),
+        },
+        tolerance=1e-9,
+        measure=_fly,
+    ),
+    "2.4": Exercise(
+        lambda: _seal_error(_seal_slope()),
+        {
+            "That is for four separate records; the seals share one.": lambda: _seal_error(_seal_slope() / 2),
+            "That is the variance; take its square root.": lambda: _seal_error(_seal_slope()) ** 2,
+            "That is the standard error for one seal; multiply by the slope.": lambda: _seal_error(1),
+        },
+    ),
+}

@@ -1,0 +1,74 @@
+"""03, the virtual system."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+from ...methods.assess import assess
+from ...model.builders import component, parallel, series
+from ...model.tree import Tree
+from ..checking import Exercise
+from ..examples import example
+from .advice import ALPHA_FOR_CONFIDENCE, ESTIMATE_FOR_LIMIT, FORGOT_SYSTEM_TESTS, TWO_SIDED
+
+_PARTS = component("a", passed=9, trials=10), component("b", passed=16, trials=20)
+_UNTESTED, _TESTED = series("line", *_PARTS), series("line", *_PARTS, passed=7, trials=8)
+_PERFECT_PAIR = parallel("line", *(component(name, passed=10, trials=10) for name in "ab"))
+_SMALLEST_SAMPLE = "That is Lindstrom-Madden's answer, from the smallest sample."
+
+
+def _inherited(tree: Tree, **settings: Any) -> float:
+    return assess(tree, **settings).nodes["line"].inherited_trials
+
+
+def _valve_trials(tree: Tree, sides: int = 1) -> int:
+    def limit(more: int) -> float:
+        return assess(tree.with_record("valve", passed=58 + more, trials=60 + more), sides=sides).lower
+
+    return next(more for more in itertools.count() if limit(more) >= 0.9)
+
+
+EXERCISES = {
+    "3.1": Exercise(
+        lambda: _inherited(_UNTESTED),
+        {
+            _SMALLEST_SAMPLE: lambda: _inherited(_UNTESTED, method="lindstrom_madden"),
+            "Each variance must be multiplied by its importance squared.": lambda: (
+                0.72 * 0.28 / (0.009 + 0.008)
+            ),
+            "Square the importances.": lambda: 0.72 * 0.28 / (0.8 * 0.009 + 0.9 * 0.008),
+            "Trials of different parts do not add; match the variances.": lambda: 30,
+        },
+        tolerance=0.06,
+    ),
+    "3.2": Exercise(
+        lambda: assess(_TESTED).lower,
+        {
+            FORGOT_SYSTEM_TESTS: lambda: assess(_UNTESTED).lower,
+            ALPHA_FOR_CONFIDENCE: lambda: assess(_TESTED, confidence=0.1).lower,
+            TWO_SIDED: lambda: assess(_TESTED, sides=2).lower,
+            ESTIMATE_FOR_LIMIT: lambda: assess(_TESTED).estimate,
+            _SMALLEST_SAMPLE: lambda: assess(_TESTED, "lindstrom_madden").lower,
+        },
+    ),
+    "3.3": Exercise(
+        lambda: _inherited(_PERFECT_PAIR),
+        {
+            "The cap of rule 2 is for a child whose failure alone fails the parent.": lambda: 10,
+            "Only the estimate moves; each sample size stays 10.": lambda: 1.1 * _inherited(_PERFECT_PAIR),
+            "The sum has a term for each of the two parts.": lambda: 2 * _inherited(_PERFECT_PAIR),
+        },
+        tolerance=0.6,
+    ),
+    "3.4": Exercise(
+        lambda: _valve_trials(example("cooling")),
+        {
+            "That is the valve's total; give the further trials.": lambda: (
+                60 + _valve_trials(example("cooling"))
+            ),
+            TWO_SIDED: lambda: _valve_trials(example("cooling"), sides=2),
+            FORGOT_SYSTEM_TESTS: lambda: _valve_trials(example("cooling").with_record("cooling system")),
+        },
+    ),
+}
