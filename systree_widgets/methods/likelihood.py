@@ -29,7 +29,7 @@ def record_cost(passed: Array, failed: Array, p: Array, q: Array) -> Array:
     >>> record_cost(np.array(5.0), np.array(0.0), np.array(0.5), np.array(0.5)).round(4)  # 5 log 2
     np.float64(3.4657)
     """
-    trials = np.maximum(passed + failed, 1.0)
+    trials = passed + failed
     pass_rate, failure_rate = passed / trials, failed / trials
     gap = q * pass_rate - p * failure_rate
     size = np.abs(gap)
@@ -79,8 +79,9 @@ class Likelihood:
 
     def own_rates(self, untested: Chance) -> Chance:
         """Each component's own pass rate, and ``untested`` for one that has no trials."""
-        rows, sizes = self.layout.components, self.layout.sizes
+        rows = self.layout.components
         tested = self.layout.trials[rows, None] > 0
+        sizes = np.where(tested, self.layout.trials[rows, None], 1.0)
         return Chance(
             np.where(tested, self.passed[rows] / sizes, untested.p),
             np.where(tested, self.failed[rows] / sizes, untested.q),
@@ -138,6 +139,11 @@ class Expansion:
         self.cost_gradient = self.stretch * self._cost_slopes
         self.odds_gradient = self.stretch * self.importance * self._odds_pull
 
+    def rounding(self) -> tuple[Array, Array]:
+        """How far rounding in the rows' reliabilities may move the cost, and the log odds."""
+        errors = 2e-15 * self.p * self.q + 4 * self.layout.floor * self.layout.has_custom
+        return (np.abs(self._pulls) * errors).sum(axis=0), self._odds_pull * errors[0]
+
     @cached_property
     def _nudges(self) -> Array:
         p, q = self.point
@@ -167,7 +173,7 @@ class Expansion:
         return (changes + changes.swapaxes(0, 1)) / (squares + squares[:, None])
 
     def curvature(self, price: Array, goal: float) -> Array:
-        """Second derivatives of ``price * cost - goal * log odds``: the matrix if coupled, else its diagonal."""
+        """Second derivatives of ``price * cost - goal * log odds``: a matrix, or only its diagonal."""
         layout, (p, q) = self.layout, self.point
         passed, failed = price * self.likelihood.passed, price * self.likelihood.failed
         passed[0] -= goal

@@ -17,7 +17,7 @@ from .likelihood import Expansion, Likelihood, columns_of, turned
 
 _MOST_STEPS = 400
 _ROUGH_STEPS = 30
-_CACHED_VALUES = 150_000  # arrays of this size stay in the processor's cache
+CACHED_VALUES = 150_000  # arrays of this size stay in the processor's cache
 _STIFFENING = 20.0  # across the boundary, so that only curvature along it decides what is an optimum
 
 
@@ -59,7 +59,7 @@ def descend(likelihood: Likelihood, start: Chance, budget: Budget | None, rough:
     """
     nodes, total = likelihood.failed.shape
     found = Optimum(Chance(*np.empty((2, nodes, total))), *np.empty((3, total)))
-    size = max(1, _CACHED_VALUES // (nodes * (1 if rough else len(start.p) + 1)))
+    size = max(1, CACHED_VALUES // (nodes * (1 if rough else len(start.p) + 1)))
     with np.errstate(all="ignore"):  # a step that overflows is refused like any other bad step
         for first in range(0, total, size):
             part = slice(first, first + size)
@@ -76,6 +76,7 @@ class _Plan(NamedTuple):
     penalty: Array
     promise: Array  # the merit's rate of fall along the step
     inside: Mask  # the budget does not bind, so only an overspend is penalised
+    next_price: Array
 
 
 class _Descent:
@@ -98,7 +99,7 @@ class _Descent:
         going = np.arange(len(self.price))
         found = Optimum(Chance(*np.empty((2, *self.every.p.shape))), *np.empty((3, len(going))))
         last = _ROUGH_STEPS if rough else _MOST_STEPS
-        tolerance = 1e-6 if rough else 1e-8 if self.goal else 1e-13
+        tolerance = 1e-6 if rough or self.goal else 1e-13  # the last step squares it
         for count in range(last + 1):
             near = Expansion(self.likelihood, self.every, coupled=not rough)
             if count == 0 and self.goal:
@@ -106,27 +107,30 @@ class _Descent:
                 self.price = np.clip(np.sqrt(ratio(*squares, otherwise=1.0)), 1e-12, 1e12)
             plan = self._plan(near)
             cost = np.abs(self.excess + self.ceiling)
-            noise = plan.price * 2e-15 * (cost + np.sqrt(self.layout.trials.sum() * (1 + cost)))
-            noise += self.goal * 2e-15 * (1 + np.abs(self.odds))
+            cost_noise, odds_noise = near.rounding()
+            odds_noise = self.goal * (odds_noise + 2e-15 * np.abs(self.odds))
+            noise = plan.price * (cost_noise + 2e-15 * cost) + odds_noise
             stuck = self._advance(near.point, plan, noise)
             doubt = plan.promise + plan.inside * plan.price * np.abs(self.excess)
-            enough = tolerance * np.where(plan.inside, 1e-2, plan.price * self.spare) + noise
-            done = ~(doubt > enough) | stuck | (count == last)
+            doubt -= tolerance * np.where(plan.inside, 1e-4, plan.price * self.spare)
+            done = ~(doubt > noise) | stuck | (self.damping > 1e12)
+            doubt -= odds_noise
+            if count == last:  # a search that crawls promises little at each step, yet may have far to go
+                doubt, done = np.where(done | rough, doubt, last * doubt), np.ones_like(done)
             if done.any():
-                found.put(going[done], self._optimum(doubt).take(np.flatnonzero(done)))
+                found.put(going[done], self._optimum(doubt, rough).take(np.flatnonzero(done)))
                 if done.all():
                     break
                 going = going[~done]
                 self._keep(np.flatnonzero(~done))
         return found
 
-    def _optimum(self, doubt: Array) -> Optimum:
+    def _optimum(self, doubt: Array, rough: bool) -> Optimum:
         score = self.price * self.excess - self.odds  # what is over- or underspent is worth its price
-        if self.goal:
-            # That holds only near the boundary: a point far outside the region must never win.
-            outside = np.maximum(self.excess / self.spare, 0.0)
-            far = np.abs(self.excess) > 0.01 * self.spare
-            score = np.where(far, np.where(outside > 0, np.inf, -self.odds), score)
+        if self.goal:  # that holds only at an optimum, and a point outside the region must never win
+            unsure = (np.abs(self.excess) > 0.01 * self.spare) | (doubt > (1e-1 if rough else 1e-4))
+            outside = score + self.price * self.excess if rough else np.inf
+            score = np.where(unsure, np.where(self.excess > 0, outside, -self.odds), score)
         return Optimum(self.every, np.where(np.isnan(score), np.inf, score), doubt, self.price)
 
     def _keep(self, columns: Indices) -> None:
@@ -143,15 +147,20 @@ class _Descent:
             each = np.arange(len(force))
             curvature += stiffening * normal * normal[:, None]
             curvature[each, each] += self.damping * price
-            (step, across), escape = _solve(curvature, np.stack([force, normal]))
+            (step, across), escape = _solve(curvature, np.stack([force, normal]), price)
         else:
             curvature = np.maximum(curvature, 0.3 * price) * (1 + self.damping)
             step, across, escape = force / curvature, normal / curvature, np.zeros_like(force)
-        inside, penalty = self.inside, np.zeros_like(price)
+        inside, penalty, next_price = self.inside, np.zeros_like(price), price
         if self.goal:
             give = _dot(normal, across)
-            wanted = price + ratio(_dot(normal, step) + excess, give, -np.inf) - stiffening * excess
+            fitted = price + ratio(_dot(normal, step), give, -np.inf)
+            wanted = fitted + ratio(excess, give) - stiffening * excess
             inside = wanted < 0.1 * price
+            # Carrying the wanted price forward would feed on itself wherever the step is damped.
+            next_price = np.where(
+                inside, 0.1 * price, np.clip(np.minimum(wanted, 2 * fitted), 0.1 * price, None)
+            )
             new_price = np.where(inside, 0.1 * price, wanted)
             step = step - (new_price - price + stiffening * excess) * across
             escape = escape - ratio(_dot(normal, escape), give) * across
@@ -164,7 +173,7 @@ class _Descent:
         if at_saddle.any():
             step = step + at_saddle * 0.3 * np.sqrt(self.spare) * escape
             promise = promise + at_saddle * 1e-6 * price * self.spare
-        return _Plan(step, price, penalty, promise, inside)
+        return _Plan(step, price, penalty, promise, inside, next_price)
 
     def _advance(self, point: Chance, plan: _Plan, noise: Array) -> Mask:
         """Take as much of the step as lowers the merit. Returns where no part of it does."""
@@ -195,7 +204,7 @@ class _Descent:
         stuck[trying] = self.damping[trying] > 1e3
         self.damping = np.where(share == 1, np.maximum(0.1 * self.damping, 1e-10), 4 * self.damping + 1e-4)
         self.damping[trying] = 100 * self.damping[trying] + 1
-        self.price = np.clip(plan.price, 1e-30, self.price * np.where(share == 1, 1e3, 3.0))
+        self.price = np.clip(plan.next_price, 1e-30, 1e3 * self.price)
         self.inside = plan.inside
         return stuck
 
@@ -204,7 +213,7 @@ def _dot(a: Array, b: Array) -> Array:
     return np.einsum("ic,ic->c", a, b)
 
 
-def _solve(matrix: Array, sides: Array) -> tuple[Array, Array]:
+def _solve(matrix: Array, sides: Array, typical: Array) -> tuple[Array, Array]:
     """Solve each column's system as if its eigenvalues were all positive, so that the step goes downhill.
 
     Also returns a direction of negative curvature for each column, or zeros if it has none.
@@ -215,12 +224,16 @@ def _solve(matrix: Array, sides: Array) -> tuple[Array, Array]:
         solved, positive = _eliminate(matrix.copy(), sides.copy())
         hard = hard[~positive]
     if len(hard):
-        values, vectors = np.linalg.eigh(np.nan_to_num(matrix[:, :, hard].T, posinf=0.0, neginf=0.0))
+        systems = np.nan_to_num(matrix[:, :, hard].T, posinf=0.0, neginf=0.0)
+        # Without this scaling, the rounding of one stiff component would swamp the others.
+        scales = np.maximum(np.abs(np.diagonal(systems, 0, 1, 2)), typical[hard, None])[:, :, None] ** -0.5
+        values, vectors = np.linalg.eigh(np.nan_to_num(systems * scales * scales.swapaxes(1, 2)))
+        vectors *= scales
         rounding = 1e-15 * np.abs(values).max(axis=1, keepdims=True) + 1e-300
         parts = vectors.swapaxes(1, 2) @ sides[:, :, hard].T
         solved[:, :, hard] = (vectors @ (parts / np.maximum(np.abs(values), rounding)[:, :, None])).T
-        downhill = np.where(parts[:, 0, 0] < 0, -1.0, 1.0) * (values[:, 0] < -1e7 * rounding[:, 0])
-        escape[:, hard] = vectors[:, :, 0].T * downhill
+        downhill = np.where(parts[:, 0, 0] < 0, -1.0, 1.0) * (values[:, 0] < -1e-8)
+        escape[:, hard] = vectors[:, :, 0].T * downhill * np.sqrt(typical[hard])
     return solved, escape
 
 

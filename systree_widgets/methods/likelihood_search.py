@@ -161,7 +161,7 @@ def _best_descent(
 
 
 def _blames(likelihood: Likelihood, every: Chance, smoothing: Array | float) -> tuple[Array, Array]:
-    """How much each component shares the blame with each culprit, and the credit: (components, culprits, ...).
+    """Each component's share of the blame with each culprit, and of the credit: (components, culprits, ...).
 
     A share is the elasticity of the culprit's importance in that component's unreliability (or reliability).
     """
@@ -208,7 +208,7 @@ def _reblamed(likelihood: Likelihood, every: Chance) -> list[_Starts]:
     culprits, holders = np.nonzero(within)
     within, rows = within[:, holders, None], layout.assemblies[holders]
     point = _point(likelihood, every)
-    own = likelihood.own_rates(point)
+    own = _smoothed(likelihood, likelihood.own_rates(point), 0.01)
     worse = (likelihood.log_odds(every, rows) >= likelihood.log_odds(likelihood.propagate(own), rows))[None]
     blame, credit = _blames(likelihood, every, 0.1)
     blames = within * np.where(worse, blame[:, culprits], -credit[:, culprits])

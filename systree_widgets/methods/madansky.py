@@ -52,7 +52,7 @@ def least_in_series(passed: Array, failed: Array, budget: Array) -> Chance:
     left += f == 0
     p, q = left / (left + f), f / (left + f)
     # The budget that is left, be it only rounding, lowers log p at the rate 1/λ.
-    taker = np.argmin(x + 0.5 * (f > 0), axis=0), np.arange(len(live))
+    taker = np.argmin(spare + (f > 0), axis=0), np.arange(len(live))
     taker[0][curved] = np.argmax(q[:, curved], axis=0)
     q[taker] -= p[taker] * np.expm1(-unspent / multiplier)
     p[taker] *= np.exp(-unspent / multiplier)
@@ -65,7 +65,7 @@ def greatest_in_series(passed: Array, failed: Array, budget: Array) -> Chance:
     trials = passed + failed
     live = np.flatnonzero(failed.max(axis=0) > 0)  # otherwise the product is 1 already
     x, f, n, budget = passed[:, live], failed[:, live], trials[:, live], budget[live]
-    odds = f / np.maximum(x, 0.5)
+    odds = f / np.where(x > 0, x, 1.0)
 
     def excess(log_added: Array, which: Indices) -> Array:
         added, size = np.exp(log_added), n[:, which]

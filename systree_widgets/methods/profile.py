@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +11,16 @@ import numpy as np
 from ..model.arrays import Array, Chance, Indices
 from ..model.design import Design
 from ..model.errors import InputError
-from ..model.structures import DiagramStructure
+from ..model.structures import DiagramStructure, KOutOfN, Parallel
+from ..model.wording import counted
 from .base import Outcomes
 from .likelihood import Layout, Likelihood, columns_of
-from .likelihood_newton import Budget, Optimum
+from .likelihood_newton import CACHED_VALUES, Budget, Optimum
 from .likelihood_search import least_reliable, most_likely
 from .madansky import greatest_in_series, least_in_series
 
 MAX_COMPONENTS = 500
-MAX_WORK = 30_000_000  # starts, times the values in one evaluation of the tree
+MAX_WORK = 12_000_000  # see search_work
 
 _SMALLEST_BUDGET = 1e-10  # below it the region is lost in the rounding of its centre
 _GREATEST_DOUBT = 1e-5
@@ -31,20 +34,41 @@ class Edge(NamedTuple):
 
 
 def closed_form(design: Design, trials: Array) -> str | None:
-    """ "series" or "parallel" for a tree that is nothing else and has only its components tested."""
+    """The word series or parallel, for a tree that is nothing else and has only its components tested."""
     if trials[~design.is_component].any():
         return None
     shapes = [(step.structure, len(step.children)) for step in design.steps]
-    if all(structure.coherent and structure.is_series(count) for structure, count in shapes):
+    if all(structure.is_series(count) for structure, count in shapes):
         return "series"
-    if all(s.multilinear and (s.evaluate(np.eye(n), 1 - np.eye(n)).q == 0).all() for s, n in shapes):
+    if all(s in (Parallel(), KOutOfN(1, count)) or (count == 1 and s.multilinear) for s, count in shapes):
         return "parallel"
     return None
+
+
+def search_work(layout: Layout) -> float:
+    """About how many microseconds one global search takes: its starts, times one pass over the tree."""
+    design = layout.design
+    if closed_form(design, layout.trials):
+        return len(design) + 100 * len(design.steps)
+    starts = len(layout.components) + layout.with_ancestors((layout.trials > 0) & ~design.is_component).sum()
+    values, calls = len(design), len(design.steps)
+    for structure, rows, _ in design.steps:
+        if isinstance(structure, DiagramStructure):
+            values += structure.diagram.states * len(rows)
+            calls += len(structure.diagram.layers)
+    return float(starts * values + 4_000 * calls * (1 + starts * len(design) / CACHED_VALUES))
 
 
 def check_size(design: Design, trials: Array) -> None:
     if closed_form(design, trials):
         return
+    count = len(design.components)
+    if count > MAX_COMPONENTS or search_work(Layout(design, trials)) > MAX_WORK:
+        raise InputError(
+            f"{design.names[0]!r} ({counted(count, 'component')}, {design.tree._height:,} levels) is too "
+            f"large for the likelihood ratio's global search, which takes up to {MAX_COMPONENTS} components, "
+            "and fewer in a very deep or tangled tree. Use virtual_system, or assess its subsystems."
+        )
 
 
 class Profile:
@@ -96,7 +120,8 @@ class Profile:
         ).all():
             raise InputError(
                 f"The search for the likelihood-ratio limit of {self.design.names[0]!r} did not settle. "
-                "A custom function must be smooth; otherwise use another method."
+                "That can happen with a custom function that is not smooth, or with billions of tests of an "
+                "assembly. Use virtual_system."
             )
         return found
 
@@ -104,3 +129,48 @@ class Profile:
 def _no_higher(limit: Chance, peak: Chance) -> Chance:
     """Rounding must not put a limit on the wrong side of the estimate."""
     return Chance(np.minimum(limit.p, peak.p[0]), np.maximum(limit.q, peak.q[0]))
+
+
+class ProfileCurve:
+    """The profile of one outcome, computed when first read.
+
+    Attributes
+    ----------
+    reliability, unreliability
+        System reliabilities in rising order, with the estimate among them.
+    statistic
+        -2 log(likelihood ratio) at each. A limit lies where it crosses z². Where the likelihood has a
+        second, lower peak, this is the curve that sets the limits: it leaves out the dip between the two.
+    """
+
+    def __init__(self, profile: Profile, z: float) -> None:
+        self._profile, self._reach = profile, max(3.0, math.ceil(1.15 * abs(z)))
+
+    @cached_property
+    def _points(self) -> Array:
+        profile = self._profile
+        count = int(np.clip(MAX_WORK / search_work(profile.likelihood.layout) / 2, 4, 24))
+        z, first = np.linspace(0, self._reach, count + 1)[1:], np.zeros(count, dtype=np.intp)
+        below, above = profile.edge(-z[::-1], first).limit, profile.edge(z, first).limit
+        points = np.hstack(
+            [[*below, z[::-1] ** 2], [profile.peak.p[0], profile.peak.q[0], [0.0]], [*above, z**2]]
+        )
+        # An estimate of 0 or 1 has a curve on one side only.
+        points = points[:, (points[:2] > 0).all(axis=0) | (points[2] == 0)]
+        points.flags.writeable = False
+        return points
+
+    @property
+    def reliability(self) -> Array:
+        return self._points[0]
+
+    @property
+    def unreliability(self) -> Array:
+        return self._points[1]
+
+    @property
+    def statistic(self) -> Array:
+        return self._points[2]
+
+    def __repr__(self) -> str:
+        return f"<profile likelihood of {self._profile.design.names[0]!r}>"

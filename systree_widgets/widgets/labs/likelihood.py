@@ -1,0 +1,144 @@
+"""The lab on the likelihood ratio: the profile and its cut, beside the paper's iteration at a chosen δ."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...course.examples import example
+from ...methods.fixed_point import FixedPoint, Iterates, fixed_point
+from ...methods.results import Result
+from ...model.builders import series
+from ...model.errors import InputError, listed
+from ...model.tree import Tree
+from ...model.wording import percent_text
+from ...plots import likelihood_plots
+from ...plots.style import ORANGE
+from ..lab import Lab, require_pass_fail
+from ..slider import Slider
+from ..tree_sliders import TreeSliders
+
+_route = lru_cache(maxsize=16)(fixed_point)  # it keeps the profile, so moving δ only reruns the iteration
+
+
+class LikelihoodLab(Lab):
+    """Move the multiplier δ, and watch the iteration slide along the profile towards the cut, or fail.
+
+    Parameters
+    ----------
+    tree
+        A system with pass/fail results for each component. The paper's iteration has no place for tests of
+        assemblies, so the lab leaves those out, and says so.
+    confidence
+        Where that slider starts.
+
+    Examples
+    --------
+    >>> LikelihoodLab().controls["delta"].value
+    10.0
+    """
+
+    def __init__(self, tree: Tree | None = None, confidence: float = 0.9) -> None:
+        if tree is None:
+            cooling = example("cooling")
+            tree = series("pump line", cooling["valve"], cooling["pumps"].with_record("pumps"))
+        design = require_pass_fail(tree)._design
+        self._left_out = design.named((design.trials > 0) & ~design.is_component & ~design.planned)
+        tree = tree._rebuilt(lambda node: {} if node.children else None)
+        reach = _reach(_route(tree, confidence))
+        results = TreeSliders(tree, "results")
+        results.observe(self._on_results, "value")
+        jump = ipywidgets.Button(description="Find the limit's δ")
+        jump.on_click(self._on_jump)
+        super().__init__(
+            self._draw,
+            title="Likelihood ratio: the profile, the multiplier and the iteration",
+            alt="The profile likelihood with its cut and the point for δ, beside each component's iterates",
+            panels=2,
+            buttons=[jump],
+            delta=Slider("multiplier δ", reach / 10, -reach, reach),
+            confidence=Slider.confidence(confidence),
+            tree=results,
+        )
+
+    def _present_route(self) -> FixedPoint | None:
+        try:
+            return _route(self.controls["tree"].value, self.controls["confidence"].value)
+        except InputError:  # the figure shows the message
+            return None
+
+    def _on_results(self, change: Any) -> None:
+        if route := self._present_route():
+            self._widen(_reach(route))
+
+    def _on_jump(self, button: Any) -> None:
+        if route := self._present_route():
+            delta = route._ends["lower"].delta  # if the path is lost first, this is where
+            self._widen(_round_up(abs(delta)) if delta else 0.0)
+            self.controls["delta"].value = delta
+
+    def _widen(self, reach: float) -> None:
+        slider = self.controls["delta"]
+        slider.min, slider.max = min(slider.min, -reach), max(slider.max, reach)
+
+    def _draw(self, axes: Any, tree: Tree, confidence: float, delta: float) -> list[str]:
+        route = _route(tree, confidence)
+        # Two curves serve every confidence, so that moving it only moves the cut.
+        curve = _route(tree, 0.99 if confidence <= 0.99 else 0.9999)._profile_result.profile
+        result, run = replace(route._profile_result, _details={"profile": curve}), route.iterates(delta)
+        likelihood_plots.profile(result, ax=axes[0])
+        likelihood_plots.iterates(run, ax=axes[1])
+        _mark(axes[0], result, run)
+        for ax in axes:  # the panels are narrow
+            ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
+        lines = [
+            f"The true profile gives a {percent_text(confidence)} lower limit of {result._texts()['lower']}."
+        ]
+        lines.append(_run_text(route, run))
+        if self._left_out:
+            lines.append(
+                f"The tests of {listed(self._left_out)} are left out, as the paper has only parts' tests."
+            )
+        return lines
+
+
+def _mark(ax: Axes, result: Result, run: Iterates) -> None:
+    """The fixed point on the profile, with the tangent whose slope is -2δ."""
+    if run.reliability is None or run.log_ratio is None or run._unreliability is None:
+        ax.plot([], [], "D", color=ORANGE, label="fixed point")
+        return
+    flipped = likelihood_plots.shows_unreliability(result.profile.unreliability)
+    across, height = run._unreliability if flipped else run.reliability, -2 * run.log_ratio
+    ax.set_autoscale_on(False)
+    span = np.array([-0.2, 0.2]) * np.ptp(ax.get_xlim())
+    if ax.get_xscale() == "linear":
+        ax.plot(across + span, height + (2 if flipped else -2) * run.delta * span, color=ORANGE, linewidth=1)
+    ax.plot(across, height, "D", color=ORANGE, markersize=5, label="fixed point")
+
+
+def _run_text(route: FixedPoint, run: Iterates) -> str:
+    text = f"At δ = {run.delta:.4g} the iteration {run._ending}"
+    if run.log_ratio is not None:
+        text += f", where W = {-2 * run.log_ratio:z.2f}; the cut is {route._z**2:.2f}"
+    if route.contraction_range is None:
+        return f"{text}. The paper promises nothing for copies or a custom function."
+    low, high = route.contraction_range
+    where = "inside" if low < run.delta < high else "outside"
+    return f"{text}. This δ is {where} the contraction range, {low:.3g} to {high:.3g}."
+
+
+def _reach(route: FixedPoint) -> float:
+    """An end for the δ slider: a few times the first guess (3.2), or the sample size if there is none."""
+    usual = 1 / route._error if route.starting_delta is not None else route._operator.trials.max()
+    return _round_up(2 * usual)
+
+
+def _round_up(amount: float) -> float:
+    power = 10.0 ** math.floor(math.log10(amount))
+    return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= amount)
