@@ -82,7 +82,9 @@ def draw_beliefs(
         ax.plot(middles, mean_density(start, edges), ":", color=GREY, label="before any test")
     if min(prior) > 0:
         label = "prior, from its parts" if node.children else "prior"
-        ax.plot(middles, mean_density(prior, edges), "--", color=GREEN, label=label)
+        before = mean_density(prior, edges)
+        ax.plot(middles, before, "--", color=GREEN, label=label)
+        peak = max(peak, before.max()) if before.max() < 3 * peak else peak
     ax.plot(middles, heights, color=BLUE, linewidth=2, label="approximate posterior")
     ax.axvline(limit, color=BLUE, linewidth=1, label=f"its {percent_text(confidence)} limit")
     if sampled is not None:
