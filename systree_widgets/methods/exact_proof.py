@@ -20,14 +20,14 @@ from scipy import special
 
 from ..model.arrays import Array, Chance, chunks, ratio
 from ..model.design import Design
+from .exact_problem import Problem, from_angles
 from .exact_ranking import log_odds
-from .exact_search import Problem, from_angles
 from .exact_sums import NEGLIGIBLE, TINY, Count
 
 CLOSE = 1e-5  # in log odds: a proof stops this near the search's value
 _WORK = 4e8  # in the units of Sets.work
-_FEWEST_BOXES = 300  # with less, the bound is too loose to be worth having
-_MOST_AXES = 10
+_BOXES_PER_AXIS = 5  # with fewer, the bound is too loose to be worth having
+_MOST_OPEN = 1_000_000
 
 
 class Proof(NamedTuple):
@@ -42,11 +42,11 @@ def prove(problem: Problem, value: float, effort: float) -> Proof | None:
     design, size = problem.design, len(problem.reach)
     structures = [node._structure for node in design.nodes if node._structure]
     axes = size + sum(not each.multilinear for each in structures)
-    if problem.sets.complement or axes > _MOST_AXES or not all(each.coherent for each in structures):
+    if problem.sets.complement or not all(each.coherent for each in structures):
         return None
     box_work = (problem.sets.work() + 40 * len(design)) * 2**axes
     boxes_left = int(effort * _WORK / box_work)
-    if boxes_left < _FEWEST_BOXES:
+    if boxes_left < _BOXES_PER_AXIS**axes:
         return None
     batch = int(np.clip(1e7 / box_work, 4, 2000))
     vertices = np.array(list(itertools.product([False, True], repeat=axes))).T
@@ -58,7 +58,7 @@ def prove(problem: Problem, value: float, effort: float) -> Proof | None:
         boxes = np.hstack([boxes, np.vstack([fresh, bounds, axis])[:, bounds < target]])
         boxes = boxes[:, np.argsort(boxes[-2], kind="stable")]
         boxes_left -= fresh.shape[1]
-        if boxes_left <= 0 or not boxes.size:
+        if boxes_left <= 0 or not 0 < boxes.shape[1] < _MOST_OPEN:
             middles = (boxes[:size, :batch] + boxes[size:-2, :batch]).T / 2
             return Proof(float(boxes[-2].min(initial=target)), middles / problem.reach)
         taken = max(batch, boxes.shape[1] // 8)

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import special
 
 from ..model.arrays import Array, Chance, Indices, chunks
+from .exact_problem import Problem
 from .exact_ranking import TIE, Ranking, TooLarge
-from .exact_search import Problem, search, search_work
+from .exact_search import search, search_work
 
 MAX_TABLE_WORK = 2e11  # in the units of Sets.work: a few minutes
 _FILLED_AT_ONCE = 300  # ranks; a search of one costs about as much as of thirty together
@@ -18,7 +19,7 @@ _FILLED_AT_ONCE = 300  # ranks; a search of one costs about as much as of thirty
 
 def as_limit(value: Array, upper: bool) -> Chance:
     """The reliability of a search's value, rounded to the safe side."""
-    odds = np.where(np.abs(value) > 600, np.sign(value) * np.inf, value - TIE)
+    odds = np.where(np.abs(value) > 600, np.copysign(np.inf, value), value - TIE)
     limit = Chance(special.expit(odds), special.expit(-odds))
     return limit.flipped() if upper else limit
 
@@ -56,7 +57,7 @@ class Table:
                 yield alike[some]
 
     def coverage(self, truth: Chance) -> Array:
-        """The chance of a lower limit at or below each truth. Limits fall with rank, so bisection finds the cut."""
+        """The chance of a lower limit at or below each truth, by bisection: limits fall with rank."""
         ranking = self.ranking
         p, q = truth.p[0], truth.q[0]
         last_miss, first_hit = np.full(len(p), -1), np.full(len(p), len(self._values))

@@ -1,0 +1,157 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import systree_widgets as st
+from systree_widgets.methods import exact_search
+from tests.methods.exact_yardstick import Listing
+from tests.support import parts, reference, reference_cases
+
+
+def exact(tree, confidence=0.9, **options):
+    return st.assess(tree, "exact", confidence, **options)
+
+
+@pytest.mark.parametrize("name", reference_cases("exact"))
+def test_reference_values(name):
+    tree, expected = reference(name)
+    result = exact(tree)
+    assert result.lower == pytest.approx(expected["exact"]["lower"], abs=1e-8)
+    assert result.lower - 1e-5 < result.proved_lower <= result.lower
+
+
+@pytest.mark.parametrize("passed, trials", [(0, 4), (1, 1), (9, 10), (10, 10), (3, 200), (999_990, 10**6)])
+@pytest.mark.parametrize("confidence", [0.2, 0.9, 0.9999])
+def test_one_component_gives_clopper_pearson(passed, trials, confidence):
+    expected = stats.binomtest(passed, trials).proportion_ci(confidence)
+    part = st.component("a", passed=passed, trials=trials)
+    for tree in (part, st.series("S", part)):  # the second takes the whole search
+        result = exact(tree, confidence, sides=2)
+        assert (result.lower, result.upper) == pytest.approx(tuple(expected), abs=1e-8)
+
+
+def test_copies_transform_the_one_limit():
+    result = exact(st.example("shuttle_joints"))
+    assert result.lower == pytest.approx(stats.beta.ppf(0.1, 129, 10) ** 6, abs=1e-8)
+    assert result.proved_lower == pytest.approx(result.lower, abs=1e-5)
+
+
+def test_a_perfect_series_is_worth_its_smallest_sample_plus_the_system_tests():
+    tree = st.series("S", *parts(*[(n, n) for n in range(300, 200, -10)]), passed=40, trials=40)
+    result = exact(tree)
+    assert result.lower == pytest.approx(0.1 ** (1 / 250), abs=1e-9)
+    assert [result.nodes[name].worst_case for name in ("c0", "c9")] == pytest.approx([1, result.lower])
+    assert "'c9' at 0.9908 and the rest perfect" in result.notes[0]
+
+
+@pytest.mark.parametrize("trials", [10**6, 10**12])
+def test_very_reliable_systems_keep_their_digits(trials):
+    each = -np.expm1(np.log(0.1) / (3 * trials))
+    result = exact(st.parallel("S", *parts(*[(trials, trials)] * 3)))
+    assert result.unreliability_upper == pytest.approx(each**3, rel=1e-7, abs=0)
+
+
+def test_hundreds_of_trials_with_one_failure():
+    """At most one failure in all is likeliest when one part has all the unreliability."""
+    result = exact(st.series("S", *parts((499, 500), *[(500, 500)] * 5)))
+    assert result.lower == pytest.approx(stats.beta.ppf(0.1, 499, 2), abs=1e-8)
+
+
+def test_limits_that_cross_are_swapped():
+    tree = st.copies("S", *parts((0, 20)), n=3, k=3, passed=5, trials=5)
+    result = exact(tree, 0.8, sides=2)
+    assert result.lower < result.upper == pytest.approx(exact(tree).lower)
+    assert any("crossed" in note for note in result.notes) and result.proved_lower is None
+
+
+def test_mirror_image_outcomes_are_tied():
+    listing = Listing(st.k_out_of_n("S", 2, *parts(4, 4, 4)))
+    lower = listing.limits("exact").lower.p.reshape(5, 5, 5)
+    assert (lower == lower.transpose(1, 2, 0)).all() and (lower == lower.transpose(1, 0, 2)).all()
+
+
+def test_one_outcome_gets_the_limit_that_it_has_in_a_table():
+    tree = st.series("S", *parts((3, 4), (6, 6)), passed=2, trials=3)
+    listing = Listing(tree)
+    assert exact(tree).lower == pytest.approx(listing.limits("exact").lower.p[listing.recorded()], abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["two of three", "series with system tests", "no failures, parallel"])
+def test_the_upper_limit_is_the_duals_lower_one(name):
+    tree = reference(name)[0]
+    result = exact(tree, 0.8, sides=2)
+    assert result.upper == pytest.approx(1 - exact(tree.dual()).lower, abs=1e-8)
+    assert result.upper <= result.proved_upper < result.upper + 1e-5
+
+
+def test_an_untested_part_leaves_only_the_tests_of_the_whole():
+    result = exact(st.series("S", st.component("a"), *parts((900, 1000)), passed=9, trials=10))
+    assert result.lower == pytest.approx(stats.beta.ppf(0.1, 9, 2))
+    assert "'c0' are not used" in result.notes[-1]
+
+
+def test_a_subsystem_with_untested_parts_counts_as_a_component():
+    pair = st.parallel("c0", st.component("a"), st.component("b"), passed=9, trials=10)
+    first, second = parts((9, 10), (14, 15))
+    assert exact(st.series("S", pair, second)).lower == pytest.approx(
+        exact(st.series("S", first, second)).lower
+    )
+
+
+def test_a_custom_function_is_searched_but_not_proved():
+    both = parts((9, 10), (14, 15))
+    result = exact(st.custom("S", lambda a, b: a * b, *both))
+    assert result.lower == pytest.approx(exact(st.series("S", *both)).lower, abs=1e-7)
+    assert result.proved_lower is None and "not a proof" in result.notes[1]
+
+
+def test_a_custom_function_that_changes_is_not_served_from_the_cache():
+    switch = [1.0]
+    tree = st.custom("S", lambda a: switch[0] * a, *parts((9, 10)))
+    before, switch[0] = exact(tree).lower, 0.5
+    assert before != exact(tree).lower == exact(st.custom("S", lambda a: a / 2, *tree.children)).lower
+
+
+def test_a_custom_function_with_a_floor():
+    assert exact(st.custom("S", lambda a, b: 0.5 + a * b / 2, *parts((0, 3), (0, 3)))).lower == pytest.approx(
+        0.5
+    )
+
+
+def test_more_effort_narrows_the_gap_that_is_left():
+    tree = st.series("S", *parts((9, 10), (8, 10), (5, 6), (6, 7), (5, 5)))
+    little, more = exact(tree, effort=1), exact(tree, effort=2)
+    assert little.proved_lower < more.proved_lower <= more.lower == pytest.approx(little.lower)
+    assert f"A limit of {little.proved_lower:.4f} is proved" in little.notes[1]
+
+
+@pytest.mark.parametrize(
+    "tree, options, message",
+    [
+        (st.series("S", *parts(*[(900, 1000)] * 6)), {}, "'S' has too many.*lindstrom_madden"),
+        (st.parallel("S", *parts(*[(10**9, 10**10)] * 2)), {}, "'S' has too many.*virtual_system"),
+        (st.series("S", *parts(*[(5, 5)] * 17)), {}, "at most 16 components.*lindstrom_madden"),
+        (st.custom("S", lambda a, b: a * (1 - b), *parts((3, 4), (1, 4))), {}, "'S' can fall"),
+        (st.series("S", *parts((999, 1000), (999, 1000))), {"confidence": 1 - 1e-9, "sides": 2}, "sides=1"),
+        (st.series("S", *parts((3, 4), 5)), {}, "'c1' has no test results"),
+        (st.component("a", passed=3, trials=4), {"effort": 0}, "effort must be above 0"),
+        (st.component("a", passed=3, trials=4), {"effort": 1e9}, "effort may be at most"),
+    ],
+)
+def test_refusals_say_what_to_do(tree, options, message):
+    with pytest.raises(st.InputError, match=message):
+        exact(tree, **options)
+
+
+def test_a_study_that_is_too_large_is_refused():
+    with pytest.raises(st.InputError, match="smaller samples"):
+        st.coverage(st.series("S", *parts(*[500] * 6)), 0.9, "exact")
+
+
+def test_a_search_that_fails_gives_no_number(monkeypatch):
+    def lost(problem, starts):
+        return exact_search.Found(np.full(len(starts), np.inf), problem.angles(starts[:, 0]))
+
+    monkeypatch.setattr(exact_search, "descend", lost)
+    with pytest.raises(st.InputError, match="did not settle"):
+        exact(st.series("S", *parts((6, 7), (10, 13))))
