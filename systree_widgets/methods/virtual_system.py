@@ -107,8 +107,9 @@ class VirtualSystem(Method):
         explanation.columns["uncertainty_share"] = shares
         explanation.details["weakest"] = tests.design.names[weakest] if shares[weakest] > 0 else None
         if pooled.inherited[0, 0] > 0:
-            share = shares[weakest] if cap is None else None
-            explanation.notes.append(_weakest_note(tests, pooled, weakest, share))
+            if len(tests.design.components) > 1:
+                share = shares[weakest] if cap is None else None
+                explanation.notes.append(_weakest_note(tests, pooled, weakest, share))
             if boundary == "guarded":
                 explanation.notes += _escaped_cap_notes(tests, pooled)
             explanation.notes += _caution_notes(tests, pooled, boundary)
