@@ -17,13 +17,12 @@ import numpy as np
 from ..model.errors import InputError
 from ..model.structures import Copies, KOutOfN, Network, Parallel, Series
 from ..model.tree import Tree
-from .svg_text import shortened, text_svg, text_width
+from .svg_text import MIDDLE, shortened, text_svg, text_width
 
 MOST_BLOCKS = 600
 _MOST_LEVELS = 40
 _MOST_COPIES = 8  # drawn one by one; the last block stands for the rest
 _HEIGHT, _WIRE, _GAP, _PAD, _TITLE, _GATE = 34, 16, 8, 10, 20, 46
-_MIDDLE = ' text-anchor="middle"'
 
 
 @dataclass(eq=False)
@@ -166,7 +165,7 @@ def _extent(row: list[_Unit]) -> tuple[float, float, float]:
 
 def _measure(unit: _Unit) -> None:
     if not unit.parts:
-        unit.width = round(min(max(text_width(unit.label[:40], 12) + 20, 64), 150))
+        unit.width = round(min(max(text_width(unit.label[:40], 12) + 24, 64), 150))
         unit.height, unit.axis = _HEIGHT, _HEIGHT / 2
         return
     widths, above, below = zip(*map(_extent, unit.rows), strict=True)
@@ -202,10 +201,9 @@ def _group(
     svg += [_wire(path, live) for live, path in sorted(wires)]
     if gate := _gate(unit):
         width = _gate_width(unit) - 10
-        svg.append(
-            f'<rect class="st-gate" x="{right + 8:g}" y="{axis - 12:g}" width="{width:g}" height="24" rx="12"/>'
-        )
-        svg.append(text_svg("name", right + 8 + width / 2, axis + 4, gate, 11, extra=_MIDDLE))
+        corner = f'x="{right + 8:g}" y="{axis - 12:g}"'
+        svg.append(f'<rect class="st-gate" {corner} width="{width:g}" height="24" rx="12"/>')
+        svg.append(text_svg("name", right + 8 + width / 2, axis + 4, gate, 11, extra=MIDDLE))
     return "".join(svg), placed
 
 
@@ -217,5 +215,5 @@ def _face(unit: _Unit) -> str:
     label = shortened("✕ " * (not unit.works) + unit.label, 12, unit.width - 4)
     return (
         f'<title>{escape(unit.label)}</title><rect class="st-box" width="{unit.width:g}" '
-        f'height="{_HEIGHT}" rx="4"/>{text_svg("name", unit.width / 2, 21, label, 12, extra=_MIDDLE)}'
+        f'height="{_HEIGHT}" rx="4"/>{text_svg("name", unit.width / 2, 21, label, 12, extra=MIDDLE)}'
     )

@@ -15,7 +15,7 @@ from ..methods.life_results import LifeResult, life_text
 from ..model.tree import Tree, record_text
 from ..model.wording import amount_text, chance_text, percent_text
 from .style import BLUE, ORANGE
-from .svg_text import FAINT, FONT, INK, text_svg, text_width, wrapped
+from .svg_text import FAINT, FONT, INK, MIDDLE, text_svg, text_width, wrapped
 from .tree_layout import GAP, INDENT, Box, arrange, unfold
 
 PAGE_WIDTH = 700
@@ -128,7 +128,7 @@ def draw(boxes: list[Box], readings: Readings, width: float) -> Drawing:
     nodes = [box.node for box in boxes if box.node is not None]
     needed = max(max(text_width(node.name[:60], _NAME * 1.05), _record_width(node)) for node in nodes)
     columns = min(max(len(boxes[0].children), 1), int(width + GAP) // (_NARROWEST + GAP)) or 1
-    across = int(max(_NARROWEST, min(needed + 2 * _PAD + INDENT, _WIDEST, (width + GAP) / columns - GAP)))
+    across = int(max(_NARROWEST, min(needed + 2 * _PAD + INDENT + 1, _WIDEST, (width + GAP) / columns - GAP)))
     found = [Reading() if box.node is None else readings(box.node) for box in boxes]
     cards = []
     for box, reading in zip(boxes, found, strict=True):
@@ -175,7 +175,7 @@ def _card(node: Tree, reading: Reading, width: float) -> tuple[str, float]:
     if reading.weakest:
         fill, stroke, border = "#fff4dc", ORANGE, ' stroke-width="2"'
         parts.append(f'<rect x="{width - 58:.0f}" y="-7" width="52" height="14" rx="7" fill="{ORANGE}"/>')
-        parts.append(text_svg("tag", width - 32, 3, "weakest", 10, INK, _BOLD + ' text-anchor="middle"'))
+        parts.append(text_svg("tag", width - 32, 3, "weakest", 10, INK, _BOLD + MIDDLE))
     frame = f'<rect class="st-box" width="{width:g}" height="{height}" rx="7" fill="{fill}" stroke="{stroke}"'
     return f"<title>{escape(node.name)}</title>{frame}{border}/>{''.join(parts)}", height
 

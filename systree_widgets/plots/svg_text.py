@@ -9,6 +9,7 @@ from html import escape
 FONT = "Helvetica, Arial, sans-serif"
 INK = "#1b1f24"
 FAINT = "#57606a"
+MIDDLE = ' text-anchor="middle"'
 
 
 @lru_cache(maxsize=4096)

@@ -81,7 +81,8 @@ def arrange(boxes: list[Box], width: float) -> tuple[float, float]:
                 x += sizes[child][0] + GAP
                 right, bottom = max(right, x - GAP), max(bottom, y + sizes[child][1])
         if spread:
-            first, last = (corners[end][0] + end.x + end.width / 2 for end in (row[0], row[-1]))
+            ends = [row[len(row) // 2]] * 2 if len(row) % 2 else [row[0], row[-1]]
+            first, last = (corners[end][0] + end.x + end.width / 2 for end in ends)
             box.x = min(max((first + last - box.width) / 2, 0), right - box.width)
             if (spare := right - (x - GAP)) > 0:
                 corners.update({child: (corners[child][0] + spare / 2, y) for child in row})

@@ -127,8 +127,8 @@ class TreeEditor(anywidget.AnyWidget):
                 self._gesture = ""
             if self._depth == 1:  # set from Python
                 self._warnings = ()
-                if self.selected not in self.tree:
-                    self.selected = self.tree.name
+            if self.selected not in self.tree:
+                self.selected = self.tree.name
             self._versions += 1
             self._failed.clear()
             self._folded = {name for name in self._folded if name in self.tree and self.tree[name].children}
@@ -145,7 +145,9 @@ class TreeEditor(anywidget.AnyWidget):
                 self.tree = edit.tree
             finally:
                 self._travelling = False
-                self.selected, self._gesture = edit.selected, gesture
+            if edit.selected in self.tree:  # an observer may have set another tree meanwhile
+                self.selected = edit.selected
+            self._gesture = gesture
             if edit.warnings is not None:
                 self._warnings = edit.warnings
                 self._folded.clear()
@@ -164,7 +166,8 @@ class TreeEditor(anywidget.AnyWidget):
         reply = {"text": "That did not work; the log console has the error.", "refused": True}
         try:
             with self._changing():
-                reply = {"text": self._obey(command, token, fields), "refused": False}
+                remark = self._obey(command, token, fields)
+            reply = {"text": remark, "refused": False}
         except InputError as error:
             reply["text"] = str(error)
         finally:

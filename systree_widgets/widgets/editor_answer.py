@@ -1,13 +1,16 @@
-"""What can be said of a tree in any state of completion, and how to work it out without holding up the page."""
+"""What can be said of a tree in any state of completion, worked out without holding up the page."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..methods.assess import assess
 from ..methods.life import assess_life
+from ..methods.life_collapse import redundant_rows
+from ..methods.registry import find_method
 from ..model.builders import series
 from ..model.edits import fresh_name
 from ..model.errors import InputError, listed
@@ -53,12 +56,10 @@ def answer(tree: Tree, settings: Settings) -> Answer:
     advice = f"Type the test results of {listed(untested)} to get a limit."
     if not tree.children:
         advice = "Add the parts of your system, then type the test results of each."
-    try:
-        # A node's working depends on nothing above it, so any root will do.
-        shown = _assessed(series(fresh_name(tree, "parts"), *finished), settings) if finished else None
-    except InputError:
-        shown = None
-    return Answer(advice=advice, shown=None if settings.method == "full_bayes" else shown)
+    if finished and not find_method(settings.method).slow:
+        with suppress(InputError):  # a node's working depends on nothing above it, so any root will do
+            return Answer(None, advice, _assessed(series(fresh_name(tree, "parts"), *finished), settings))
+    return Answer(advice=advice)
 
 
 def _assessed(tree: Tree, settings: Settings) -> Any:
@@ -67,13 +68,16 @@ def _assessed(tree: Tree, settings: Settings) -> Any:
         return assess(tree, method, confidence)
     if mission_time is not None:
         return assess(tree, method, confidence, mission_time=mission_time, stopped=stopped)
-    try:
-        if method == Settings().method:
-            return assess_life(tree, confidence, stopped)
-        reason = "This method gives no mean life."
-    except InputError as error:
-        reason = str(error)
-    raise InputError(f"Give a mission time, to get the reliability over one mission. {reason}")
+    design = tree._design
+    if method != Settings().method:
+        reason = "by this method"
+    elif (design.trials[~design.planned] > 0).any():
+        reason = "with pass/fail records among the life records"
+    elif redundant_rows(design).any():
+        reason = "with redundant parts"
+    else:
+        return assess_life(tree, confidence, stopped)
+    raise InputError(f"Give a mission time, to get the reliability over it. There is no mean life {reason}.")
 
 
 def _progress(tree: Tree) -> tuple[list[Tree], list[str]]:

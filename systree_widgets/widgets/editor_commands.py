@@ -127,10 +127,9 @@ def _structure(tree: Tree, name: str, kind: str, **texts: str) -> Edit:
         for _ in range(3 if kind == "k of n" else 2):
             tree = _added(tree, name).tree
     k, n = (typed_number(texts.get(key, ""), f"{name!r}: {key}", is_count=True) for key in "kn")
-    old = node._structure
-    if isinstance(old, Copies) and k == old.k == old.n and n is not None:
-        k = n  # all had to work, and only their number was changed
-    remark = "Its tests now count as tests of it as a whole." if not old and record_text(node) else ""
+    remark = (
+        "Its tests now count as tests of it as a whole." if not node.children and record_text(node) else ""
+    )
     return Edit(edits.restructure(tree, name, kind, k, n), name, remark)
 
 

@@ -19,6 +19,7 @@ from ..model.structures import Copies, KOutOfN, Network
 from ..model.tree import Tree, record_text
 from ..plots.block_diagram import block_diagram
 from ..plots.diagram import PAGE_WIDTH, Reading, draw, limit_key, link_width
+from ..plots.svg_text import MIDDLE, text_svg
 from ..plots.tree_layout import Box, unfold
 from .editor_answer import Answer
 
@@ -54,6 +55,8 @@ def tree_scene(boxes: list[Box], answer: Answer) -> Scene:
         for thickness, carries, link in sorted(links)
         if link
     )
+    if len(boxes) == 1 and not boxes[0].hidden and answer.result is None:
+        back = text_svg("start", drawing.width / 2, 80, "Click + to add the first part", 14, extra=MIDDLE)
     hint = "Click a node to edit it, or drag it onto another. Thicker lines carry more evidence to the top."
     return {
         "view": "tree", "items": items, "back": back, "width": drawing.width, "height": drawing.height,

@@ -75,11 +75,13 @@ class Workbench(ipywidgets.VBox):
         budget = _checked("budget", budget)
         self._editor = editor = TreeEditor(tree, _settings=settings)
         self._planner = Background(editor._lock)
-        self._planned: tuple[Tree, float | None] = editor.tree, budget
+        self._planned = editor.tree, budget, settings.mission_time
         self._headline = ipywidgets.HTML()
         self._notes = ipywidgets.HTML().add_class("st-notes")
         self._plan = ipywidgets.HTML(plan_html(*self._planned)).add_class("st-plan")
-        self._refusal = ipywidgets.HTML().add_class("st-refusal")
+        self._refusals = {
+            name: ipywidgets.HTML().add_class("st-refusal") for name in ("mission_time", "budget")
+        }
         self._sliders = TreeSliders(_alone(editor.tree), "results")
         self._confidence = Slider.confidence(settings.confidence)
         super().__init__(tree=editor.tree, selected=editor.selected, budget=budget, **settings._asdict())
@@ -90,11 +92,11 @@ class Workbench(ipywidgets.VBox):
 
         with editor._changing():
             editor._downloads["report"] = "_report.html", self._report
-        for name in ("tree", "selected"):
-            traitlets.link((editor, name), (self, name))
+        editor.observe(self._follow_editor, ["tree", "selected"])
+        self.observe(self._tell_editor, ["tree", "selected"])
         editor.observe(self._show, ["_state", "_answer"])
         self.observe(self._on_setting, list(Settings._fields))
-        self.observe(self._replan, "budget")
+        self.observe(self._replan, ["budget", "mission_time"])
         self._sliders.observe(self._on_sliders, "value")
         self._confidence.observe(lambda change: setattr(self, "confidence", change.new), "value")
         self._show()
@@ -117,14 +119,14 @@ class Workbench(ipywidgets.VBox):
         plan = _box(
             "st-column", _box("st-row", title("What to test next"), self._number_box("budget", "automatic"))
         )
-        plan.children += (self._plan,)
+        plan.children += (self._refusals["budget"], self._plan)
         self.children = [
             self._headline,
+            self._life,
+            self._refusals["mission_time"],
             self._editor,
             self._sliders,
             _box("st-row", self._confidence, self._menu("method")),
-            self._life,
-            self._refusal,
             _box("st-advice", notes, plan),
         ]
         self.add_class("st-workbench")
@@ -147,15 +149,22 @@ class Workbench(ipywidgets.VBox):
         def read(_change: object) -> None:
             try:
                 setattr(self, trait, typed_number(box.value, f"The {label}"))
-                self._refusal.value = ""
+                self._refusals[trait].value = ""
             except InputError as error:
                 show()
-                self._refusal.value = f'<p role="alert">{escaped(error)}</p>'
+                self._refusals[trait].value = f'<p role="alert">{escaped(error)}</p>'
 
         show()
         self.observe(show, trait)
         box.observe(read, "value")
         return box
+
+    def _follow_editor(self, _change: object) -> None:
+        with self.hold_trait_notifications():  # so that no observer sees a selection from another tree
+            self.tree, self.selected = self._editor.tree, self._editor.selected
+
+    def _tell_editor(self, change: Any) -> None:
+        setattr(self._editor, change.name, getattr(self, change.name))
 
     def _on_setting(self, _change: object) -> None:
         slider = self._confidence
@@ -189,7 +198,7 @@ class Workbench(ipywidgets.VBox):
             self._plan.remove_class("st-stale")
 
         with self._editor._lock:
-            if self._planned != (question := (self._editor.tree, self.budget)):
+            if self._planned != (question := (self._editor.tree, self.budget, self.mission_time)):
                 self._planned = question
                 self._plan.add_class("st-stale")
                 self._planner.start(lambda: plan_html(*question), deliver)

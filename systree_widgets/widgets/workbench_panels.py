@@ -11,7 +11,7 @@ from ..planning.costs import cost_text, default_budget
 from ..planning.next_tests import next_tests
 from ..plots.diagram import of_lives
 from ..plots.tables import escaped
-from .editor_answer import Answer
+from .editor_answer import Answer, has_lives
 
 _MOST_PLANNED = 8
 
@@ -37,11 +37,15 @@ def notes_html(notes: Iterable[str]) -> str:
     return f"<ul>{items}</ul>" if items else ""
 
 
-def plan_html(tree: Tree, budget: float | None) -> str:
+def plan_html(tree: Tree, budget: float | None, mission_time: float | None) -> str:
     """A bar for each node that should be tested more, the longest first."""
+    if has_lives(tree) and mission_time is None:
+        return "<p>Give a mission time, to plan further life tests.</p>"
+    if not tree.children and tree.failures is None:
+        return "<p>A plan will appear as you add parts.</p>"
     try:
         budget = default_budget(tree) if budget is None else budget
-        plan = next_tests(tree, budget)
+        plan = next_tests(tree, budget, mission_time=mission_time)
     except InputError as error:
         return f"<p>{escaped(error)}</p>"
     names = sorted(plan, key=lambda name: -plan[name])

@@ -4,13 +4,13 @@
 const BUSY_AFTER = 150;
 const SILENT_AFTER = 4000;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const SILENT = "Still waiting for Python. If the kernel has stopped, Download CSV and Copy still give your tree.";
+const SILENT = "Still waiting for Python. If the kernel has stopped, Download CSV and Copy still give the tree as drawn.";
 
 class Editor {
   constructor(model, root) {
-    Object.assign(this, { model, root, waiting: new Map(), commands: 0, timers: [], moving: null, notice: null });
+    Object.assign(this, { model, root, waiting: new Map(), commands: 0, timers: [], deferred: [] });
+    Object.assign(this, { moving: null, notice: null });
     root.className = "st-editor";
-    root.dataset.lmSuppressShortcuts = "true"; // or JupyterLab would take A, D and the arrows for the notebook
     root.innerHTML = `<div class="st-grid">${PAGE}</div>`;
     this.canvas = new Canvas(this.find(".st-canvas"), {
       press: (key) => this.go(key),
@@ -50,6 +50,13 @@ class Editor {
     this.find("[type=search]").addEventListener("keydown", ({ key, target }) => {
       if (key === "Enter") this.send({ do: "find", text: target.value });
     });
+    // JupyterLab would take X, A, the arrows and more for the notebook, unless the focused element itself objects.
+    const keepKey = ({ target, key, ctrlKey, metaKey, shiftKey }) => {
+      if (!target.closest?.(".st-workbench, .st-editor")?.contains(root)) return;
+      const forNotebook = ((ctrlKey || metaKey) && key === "s") || (shiftKey && key === "Enter");
+      target.toggleAttribute("data-lm-suppress-shortcuts", !forNotebook);
+    };
+    window.addEventListener("keydown", keepKey, { capture: true, signal });
     // A Workbench's other controls change the numbers too. An answer to this shows that Python has caught up.
     const onControl = ({ target, type }) => {
       const moved = type === "change" || (target.type === "range" && !this.waiting.size);
@@ -77,7 +84,7 @@ class Editor {
     if (!this.waiting.size) {
       this.timers = [
         setTimeout(() => this.root.classList.add("st-waiting"), BUSY_AFTER),
-        setTimeout(() => this.say({ text: SILENT, style: "st-slow" }), SILENT_AFTER),
+        setTimeout(() => this.giveUp(), SILENT_AFTER),
       ];
     }
     this.waiting.set(token, { command, inputs });
@@ -85,9 +92,20 @@ class Editor {
     try {
       this.model.send({ ...command, token }, undefined, buffers);
     } catch {
-      this.say({ text: SILENT, style: "st-slow" }); // the kernel is gone
+      this.giveUp(); // the kernel is gone
     }
     return token;
+  }
+
+  giveUp() {
+    this.say({ text: SILENT, style: "st-slow" });
+    for (const act of this.deferred.splice(0)) act();
+  }
+
+  // A download just after typing must hold what was typed, unless Python will never answer.
+  afterEdits(act) {
+    if (this.waiting.size && this.notice?.text !== SILENT) this.deferred.push(act);
+    else act();
   }
 
   showWaiting() {
@@ -112,6 +130,7 @@ class Editor {
       this.root.classList.remove("st-waiting");
     }
     this.update();
+    if (!this.waiting.size) for (const act of this.deferred.splice(0)) act();
     if (command.do === "record" && !refused) this.canvas.pulse(this.canvas.current);
   }
 

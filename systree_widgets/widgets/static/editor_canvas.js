@@ -3,6 +3,8 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const MARGIN = 18;
+const VERDICT = 44; // the room above a block diagram
+const FOOTER = 40; // and that for the zoom buttons
 const SMALLEST_READABLE = 0.62;
 const DRAG_START = 5;
 
@@ -37,7 +39,7 @@ class Canvas {
     Object.assign(this, { x: 0, y: 0, scale: 1, follows: true, prefix: `st${Math.random().toString(36).slice(2)}` });
     this.svg = shape("svg", { "xml:space": "preserve", role: "presentation" }, frame);
     this.world = shape("g", { class: "st-world" }, this.svg);
-    for (const layer of ["back", "flow", "front", "handles"]) this[layer] = shape("g", {}, this.world);
+    for (const layer of ["back", "flow", "ring", "front", "handles"]) this[layer] = shape("g", {}, this.world);
     this.svg.addEventListener("pointerdown", (event) => this.press(event));
     this.svg.addEventListener("pointermove", (event) => this.drag(event));
     this.svg.addEventListener("pointerup", (event) => this.release(event));
@@ -91,9 +93,10 @@ class Canvas {
     this.current = key;
     const item = this.items.get(key);
     setAttributes(this.frame, { "aria-activedescendant": this.cards.get(key)?.id });
-    if (!item) return setMarkup(this.handles, "");
+    if (!item) return [this.ring, this.handles].forEach((layer) => setMarkup(layer, ""));
     const { x, y, w, h } = item;
-    let markup = `<rect class="st-ring" x="${x - 3}" y="${y - 3}" width="${w + 6}" height="${h + 6}" rx="10"/>`;
+    setMarkup(this.ring, `<rect class="st-ring" x="${x - 3}" y="${y - 3}" width="${w + 6}" height="${h + 6}" rx="10"/>`);
+    let markup = "";
     if (this.view === "tree") {
       this.cards.get(key).setAttribute("aria-selected", true);
       const plus = "M-4 0h8M0 -4v8";
@@ -151,9 +154,10 @@ class Canvas {
   fit(smallest) {
     const { clientWidth, clientHeight } = this.frame;
     const { width, height } = this.scene;
-    const whole = Math.min((clientWidth - 2 * MARGIN) / width, (clientHeight - 2 * MARGIN - 22) / height, 1.1);
-    const scale = Math.max(whole, smallest);
-    const top = this.view === "tree" ? MARGIN : Math.max((clientHeight - height * scale) / 2, MARGIN);
+    const [above, largest] = this.view === "tree" ? [MARGIN, 1.1] : [VERDICT, 1.5];
+    const room = clientHeight - above - FOOTER;
+    const scale = Math.max(Math.min((clientWidth - 2 * MARGIN) / width, room / height, largest), smallest);
+    const top = above + (this.view === "tree" ? 0 : Math.max((room - height * scale) / 2, 0));
     this.place(Math.max((clientWidth - width * scale) / 2, MARGIN), top, scale);
     this.follows = scale >= SMALLEST_READABLE;
   }
@@ -163,7 +167,7 @@ class Canvas {
     const within = (offset, start, size, room) =>
       Math.max(Math.min(offset, room - MARGIN - (start + size) * this.scale), MARGIN - start * this.scale);
     const { clientWidth, clientHeight } = this.frame;
-    this.place(within(this.x, item.x, item.w, clientWidth), within(this.y, item.y, item.h, clientHeight - 22));
+    this.place(within(this.x, item.x, item.w, clientWidth), within(this.y, item.y, item.h, clientHeight + MARGIN - FOOTER));
   }
 
   pan(dx, dy) {

@@ -1,6 +1,7 @@
 // Upload, paste, download and copy, and the sheet that opens over the diagram for them.
 
 const LARGEST_UPLOAD = 8e6; // Jupyter drops the connection on a message over 10 MB
+const OUTLINE_USE = "Run %load_ext systree_widgets once, then paste it into a new cell.";
 
 function saveFile(name, content) {
   const link = document.createElement("a");
@@ -19,8 +20,8 @@ class Files {
       csv: () => this.exported("csv", (text) => saveFile(`${this.editor.model.get("_exports").stem}.csv`, text)),
       xlsx: () => this.editor.send({ do: "download", kind: "xlsx" }),
       report: () => this.editor.send({ do: "download", kind: "report" }),
-      python: () => this.exported("python", (text) => this.copy(text)),
-      outline: () => this.exported("outline", (text) => this.copy(text)),
+      python: () => this.exported("python", (text) => this.copy(text, "Paste it into a new cell.")),
+      outline: () => this.exported("outline", (text) => this.copy(text, OUTLINE_USE)),
       help: () => this.openSheet("Keys, once the diagram has the focus", null),
     };
     this.find("[type=file]").addEventListener("change", ({ target }) => {
@@ -65,16 +66,18 @@ class Files {
 
   // These texts come with every edit, so they are still here when the kernel is not.
   exported(kind, use) {
-    const { text, refusal } = this.editor.model.get("_exports")[kind];
-    if (refusal) this.editor.say({ text: refusal, style: "st-refused" });
-    else use(text);
+    this.editor.afterEdits(() => {
+      const { text, refusal } = this.editor.model.get("_exports")[kind];
+      if (refusal) this.editor.say({ text: refusal, style: "st-refused" });
+      else use(text);
+    });
   }
 
-  async copy(text) {
-    this.openSheet("Press Ctrl+C to copy", text);
+  async copy(text, use) {
+    this.openSheet(`Press Ctrl+C to copy. ${use}`, text);
     try {
       await navigator.clipboard.writeText(text);
-      this.find(".st-sheet b").textContent = "Copied. Paste it into a new cell.";
+      this.find(".st-sheet b").textContent = `Copied. ${use}`;
     } catch {
       // The browser allows no copying here; the text is selected instead.
     }

@@ -53,7 +53,23 @@ class Form {
       if (!this.group(target).includes(relatedTarget)) this.commit(target);
     });
     element.addEventListener("keydown", (event) => this.key(event));
-    this.fields.kind.addEventListener("change", () => on.send({ do: "structure", kind: this.fields.kind.value }));
+    // Arrow keys step through the structures on the way to the wanted one, so a choice by key waits for Enter.
+    const { kind } = this.fields;
+    let stepping = false;
+    for (const type of ["keydown", "keypress"]) {
+      kind.addEventListener(type, () => {
+        stepping = true;
+        setTimeout(() => (stepping = false));
+      });
+    }
+    kind.addEventListener("change", () => {
+      this.typed.add(kind);
+      if (!stepping) this.commit(kind);
+    });
+    const { k, n } = this.fields;
+    n.addEventListener("input", () => {
+      if (this.values.k === this.values.n && !this.typed.has(k)) k.value = n.value; // all still have to work
+    });
     this.fields.record.addEventListener("change", () => this.showRelevant());
   }
 
@@ -69,7 +85,8 @@ class Form {
     for (const input of inputs) this.typed.delete(input);
     const texts = Object.fromEntries(inputs.map((input) => [input.name, input.value]));
     if (field.name === "name") this.on.send({ do: "rename", ...texts }, inputs);
-    else if ("k" in texts) this.on.send({ do: "structure", kind: this.fields.kind.value, ...texts }, inputs);
+    else if (field.name === "kind") this.on.send({ do: "structure", ...texts });
+    else if ("k" in texts) this.on.send({ do: "structure", kind: this.values.kind, ...texts }, inputs);
     else this.on.send({ do: "record", ...texts }, inputs);
   }
 
@@ -80,7 +97,7 @@ class Form {
       this.forget();
       this.show(this.owner, this.values);
       this.on.done();
-    } else if (event.key === "Enter" && field.matches("input") && !event.isComposing) {
+    } else if (event.key === "Enter" && (field.matches("input") || this.typed.has(field)) && !event.isComposing) {
       const inputs = this.group(field);
       const next = field.name === "name" ? this.firstTest() : inputs[inputs.indexOf(field) + 1];
       if (next) next.focus();
@@ -130,7 +147,7 @@ class Form {
   }
 
   showRelevant() {
-    const now = [this.fields.kind.value, this.fields.record.value];
+    const now = [this.values.kind, this.fields.record.value];
     for (const part of this.element.querySelectorAll("[data-for]")) {
       part.hidden = !part.dataset.for.split(",").some((word) => now.includes(word));
     }

@@ -1,0 +1,12 @@
+"""Gives the editor a command without a browser."""
+
+import json
+
+
+def send(editor, do, on=None, buffers=(), **fields):
+    """As the browser does, except that an unexpected exception is raised and not just logged."""
+    if on is not None:
+        editor._on_command(editor, {"do": "select", "name": on}, [])
+    editor._on_command(editor, {"do": do, **fields}, list(buffers))
+    json.dumps(editor.get_state(["_scene", "_state", "_exports", "_reply"]), allow_nan=False)
+    return editor._reply

@@ -1,0 +1,161 @@
+import re
+
+import pytest
+from scipy import stats
+
+import systree_widgets as st
+from systree_widgets.methods.registry import all_methods
+from tests.support import parts
+from tests.widgets.commands import send
+
+COOLING = st.example("cooling")
+FAN = st.component("fan", failures=3, time=12_000)
+
+
+def headline(bench):
+    return re.search("<b>(.*)</b>", bench._headline.value)[1]
+
+
+def control(bench, label):
+    waiting = list(bench.children)
+    while getattr(waiting[0], "description", None) != label:
+        waiting += getattr(waiting.pop(0), "children", ())
+    return waiting[0]
+
+
+def test_the_limit_follows_the_tree_and_the_settings():
+    bench = st.Workbench()
+    assert bench.result is None and headline(bench) == "?"
+    bench.tree = COOLING
+    assert headline(bench) == "0.8915"
+    bench.tree, bench.confidence = COOLING["valve"], 0.3
+    assert bench.result.lower == pytest.approx(stats.beta.ppf(0.7, 58, 3))
+    assert (bench.selected, bench._confidence.value) == ("valve", 0.3)
+
+
+def test_observers_see_a_consistent_workbench():
+    bench, seen = st.Workbench(COOLING), []
+    bench.observe(
+        lambda _: seen.append((bench.selected in bench.tree, bench.result.tree)), ["tree", "selected"]
+    )
+    send(bench._editor, "rename", name="plant")
+    assert set(seen) == {(True, bench.tree)} and bench.tree.name == "plant"
+
+
+def test_a_drag_is_one_step_to_undo_and_keeps_the_prior_and_cost():
+    start = COOLING.with_record("valve", prior="jeffreys", cost=3)
+    bench = st.Workbench(start)
+    bench.selected = "valve"
+    for trials in (55, 50, 40):
+        bench._sliders.set("valve", trials=trials)
+    assert bench.tree == start.with_record("valve", passed=40, trials=40)
+    send(bench._editor, "undo")
+    assert bench.tree == start and bench._sliders._numbers == [58, 60]
+
+
+def test_selecting_changes_no_record():
+    tree = st.series(
+        "all", st.component("planned", trials=5), st.component("life", time=9), st.component("new"), FAN
+    )
+    bench = st.Workbench(tree)
+    for name in tree:
+        bench.selected = name
+    assert bench.tree is tree
+
+
+@pytest.mark.parametrize("tree", [st.series("line", *parts((4, 5), (7, 8))), FAN])
+def test_every_control_at_both_ends(tree):
+    bench = st.Workbench(tree)
+    for name in tree:
+        bench.selected = name
+        for panel in (bench._sliders, bench._confidence):
+            for end in ("max", "max", "min"):  # twice, since the passes can only follow the trials
+                panel._numbers = [getattr(row, end) for row in panel._rows]
+                result = bench.result
+                assert result.tree == bench.tree and result.confidence == bench._confidence.value
+                assert headline(bench) == result._texts()["lower"]
+    assert bench.tree != tree
+
+
+def test_every_method_can_be_chosen():
+    tree = st.series("line", *parts((4, 5), (7, 8)))
+    bench = st.Workbench(tree)
+    for index, method in enumerate(all_methods()):
+        control(bench, "method").index = index
+        if all_methods()[method].slow:
+            bench._editor._background.wait()
+        assert bench.result.method == method
+        assert headline(bench) == f"{st.assess(tree, method).lower:.4f}"
+    bench.tree, bench.method = COOLING, "lindstrom_madden"
+    assert bench.result is None and "series" in bench._headline.value
+
+
+def test_life_and_mixed_records():
+    bench = st.Workbench(FAN)
+    assert bench.result.lower == pytest.approx(24_000 / stats.chi2.ppf(0.9, 6))
+    control(bench, "life tests ended").value = "time"
+    assert bench.result.lower == pytest.approx(24_000 / stats.chi2.ppf(0.9, 8))
+    bench.tree = mixed = st.series("unit", FAN, COOLING["valve"])
+    assert bench.result is None and "Give a mission time" in bench._headline.value
+    control(bench, "mission time").value = "100"
+    assert bench.result.lower == st.assess(mixed, mission_time=100, stopped="time").lower
+    control(bench, "mission time").value = "-1"
+    assert (
+        control(bench, "mission time").value == "100" and "above 0" in bench._refusals["mission_time"].value
+    )
+
+
+def test_the_plan_follows_the_tree_and_the_budget():
+    bench = st.Workbench(COOLING, budget=30)
+    assert "valve</th><td>+30" in bench._plan.value
+    bench.tree = COOLING.with_record("valve", passed=5800, trials=6000)
+    control(bench, "budget").value = "12"
+    bench._planner.wait()
+    shown = {name: int(more) for name, more in re.findall(r">([^<]+)</th><td>\+(\d+)", bench._plan.value)}
+    assert shown == dict(st.next_tests(bench.tree, 12)) and "st-stale" not in bench._plan._dom_classes
+
+
+def test_the_readers_warnings_stay_with_their_tree():
+    bench = st.Workbench(COOLING)
+    warning = send(bench._editor, "paste", text="name,passed,trials\na,9,10\nb,8,10")["text"].splitlines()[1]
+    start = re.split("['\"]", warning)[0]
+    send(bench._editor, "rename", name="line")
+    assert start in bench._notes.value and start in bench._report().decode()
+    for _ in range(2):
+        send(bench._editor, "undo")
+    assert start not in bench._notes.value
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("confidence", 90, "write 0.9"),
+        ("method", "exakt", "Did you mean 'exact'"),
+        ("tree", "cooling.csv", "st.read"),
+        ("stopped", "never", "'failure' or 'time'"),
+        ("mission_time", 0, "above 0"),
+        ("budget", "ten", "number"),
+    ],
+)
+def test_bad_settings_are_refused(name, value, words):
+    with pytest.raises(st.InputError, match=words):
+        st.Workbench(**{name: value})
+    bench = st.Workbench(COOLING)
+    with pytest.raises(st.InputError, match=words):
+        setattr(bench, name, value)
+    assert headline(bench) == "0.8915"
+
+
+@pytest.mark.parametrize("kind", ["Workbench", "TreeEditor"])
+def test_saved_output_has_a_picture_and_stable_text(kind):
+    shown = getattr(st.widgets, kind)(COOLING)._repr_mimebundle_()
+    data = shown[0] if isinstance(shown, tuple) else shown
+    assert data["text/plain"] == f"<{kind} 'cooling system': series, 11/12, 6 components>"
+    assert "≥ 0.8915" in data["image/svg+xml"] and "application/vnd.jupyter.widget-view+json" in data
+
+
+def test_closing_frees_its_controls_and_keeps_the_tree():
+    bench = st.Workbench(COOLING)
+    menu = control(bench, "method")
+    bench.close()
+    assert menu.comm is None and bench.tree is COOLING
