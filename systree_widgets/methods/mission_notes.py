@@ -89,10 +89,11 @@ def _approximation_notes(tests: MixedTests) -> list[str]:
     ]
     failures = life.failures[:, 0]
     x = ratio(failures * tests.mission, life.time[:, 0])
-    if rough := design.named((x > LONGEST_MISSION) | (x * x > failures)):
+    too_short = life.tested & (life.time[:, 0] < tests.mission)
+    if rough := design.named((x > LONGEST_MISSION) | (x * x > failures) | too_short):
         notes.append(
-            f"The mission is long beside the mean life of {listed(rough)}, where the approximation is rough: "
-            "the lower limit errs low, and so may an upper limit. Check that the times share one unit."
+            f"The mission is long beside the mean life or the test of {listed(rough)}, where the "
+            "approximation is rough, most of all for an upper limit. Check that the times share one unit."
         )
     redundant, timed, custom = redundant_rows(design), life.tested, np.zeros(len(design), dtype=bool)
     for structure, rows, children in design.steps:

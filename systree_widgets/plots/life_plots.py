@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 CURVE_POINTS = 120
+_COLUMN_STEP = 1.15
+_LONGEST_LABEL = 14
 
 
 def reliability_curve(
@@ -48,7 +50,8 @@ def reliability_curve(
     if until is None:
         until = round_up(max(2.5 * life.lower, 1.2 * (mission or 0)))
     curve = life.reliability(np.linspace(0, checks.positive(until, "until"), CURVE_POINTS))
-    ax = survival_curves(curve.time, curve.estimate, curve.lower, curve.upper, life.confidence, ax)
+    label = f"{percent_text(life.confidence)} {'lower limit' if life.upper is None else 'interval'}"
+    ax = survival_curves(curve.time, curve.estimate, curve.lower, curve.upper, label, ax)
     if mission is not None:
         at = life.reliability(mission)
         mark_mission(ax, mission, at.lower, at._texts()["lower"])
@@ -57,40 +60,63 @@ def reliability_curve(
 
 
 def survival_curves(
-    times: Array, estimate: Array, lower: Array, upper: Array | None, confidence: float, ax: Axes | None
+    times: Array, estimate: Array, lower: Array, upper: Array | None, label: str, ax: Axes | None
 ) -> Axes:
     ax = axes(ax)
     ax.fill_between(times, lower, estimate if upper is None else upper, color=BLUE, alpha=0.15, linewidth=0)
     ax.plot(times, estimate, color=GREY, linestyle="--", label="estimate")
-    kind = "lower limit" if upper is None else "interval"
-    ax.plot(times, lower, color=BLUE, linewidth=2, label=f"{percent_text(confidence)} {kind}")
+    ax.plot(times, lower, color=BLUE, linewidth=2, label=label)
     if upper is not None:
         ax.plot(times, upper, color=BLUE, linewidth=2)
     ax.set(xlabel="mission time", ylabel="reliability", xlim=(0, times[-1]), ylim=(0, 1.03))
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, columnspacing=1.0)
+    _legend(ax)
     return ax
 
 
 def mark_mission(ax: Axes, mission: float, lower: float, text: str) -> None:
-    ax.plot([mission, mission], [0, lower], color=BLUE, linewidth=1, linestyle=":")
+    ax.plot([mission, mission], [0, 1], color=BLUE, linewidth=1, linestyle=":")
     ax.plot([mission], [lower], "o", color=BLUE)
-    # The curves fall to the right, so the free space is at the foot of the line or above the point.
-    height, rightwards = (0.03 if lower > 0.25 else lower + 0.1), mission < 0.7 * ax.get_xlim()[1]
+    # The curves fall to the right, so the free space is at the foot of the line or at its head.
+    height, rightwards = (0.03 if lower > 0.25 else 0.88), mission < 0.7 * ax.get_xlim()[1]
     offset, side = ((4, 0), "left") if rightwards else ((-4, 0), "right")
     ax.annotate(text, (mission, height), offset, textcoords="offset points", ha=side, color=BLUE)
 
 
-def pooled_bars(ax: Axes, own: Sequence[float], pooled: Sequence[float], what: str) -> None:
-    """A bar for each node, from the top down: its own tests, then what it inherits."""
-    from matplotlib.ticker import EngFormatter, MaxNLocator
+def pooled_bars(ax: Axes, names: Sequence[str], own: Array, pooled: Array, headings: Sequence[str]) -> None:
+    """For each node, bars of its own tests and of what it inherits. The arrays have a row for each heading.
 
-    ax, rows = axes(ax), np.arange(len(own))
-    ax.barh(rows, own, color=BLUE, label="own tests")
-    ax.barh(rows, np.maximum(np.subtract(pooled, own), 0), left=own, color=ORANGE, label="from parts")
-    ax.set(xlabel=what, xlim=(0, round_up(max(pooled) or 1)), ylim=(len(rows) - 0.5, -0.5), yticks=[])
-    ax.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
-    if 2000 < max(pooled) < 1e15:
-        ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    The columns share one Axes, each on its own scale, and have no ticks: Axes and ticks slow a live figure.
+    """
+    from matplotlib.collections import PolyCollection
+
+    ax = axes(ax)
+    tops = np.array([round_up(column.max() or 1) for column in pooled])[:, None]
+    starts = _COLUMN_STEP * np.arange(len(tops))[:, None]
+    edges = [starts + values / tops for values in (0 * own, own, np.maximum(own, pooled))]
+    rows = np.tile(np.arange(len(names)), len(tops))
+    for place, (colour, label) in enumerate([(BLUE, "own tests"), (ORANGE, "from parts")]):
+        left, right = edges[place].ravel(), edges[place + 1].ravel()
+        corners = [(left, rows - 0.4), (right, rows - 0.4), (right, rows + 0.4), (left, rows + 0.4)]
+        bars = PolyCollection(list(np.transpose(corners, (2, 0, 1))), fc=colour, linewidth=0, label=label)
+        ax.add_collection(bars, autolim=False)
+    foot = ax.get_xaxis_transform()
+    for start, top, heading in zip(starts[:, 0], tops[:, 0], headings, strict=True):
+        scale = f"{top:,.0f}" if 1 <= top < 1e7 else f"{top:g}"
+        ax.text(start + 0.5, -0.03, f"{heading}\n(0 to {scale})", transform=foot, ha="center", va="top")
+    for row, name in enumerate(names):
+        short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+        ax.text(-0.06, row, literal(short), ha="right", va="center")
+    tracks = [
+        [(x, -0.5), (x + 1, -0.5), (x + 1, len(names) - 0.5), (x, len(names) - 0.5)] for x in starts[:, 0]
+    ]
+    ax.add_collection(PolyCollection(tracks, fc=GREY, alpha=0.12, linewidth=0, zorder=0), autolim=False)
+    ax.set_axis_off()
+    ax.set(xlim=(0, starts[-1, 0] + 1), ylim=(len(names) - 0.5, -0.5))
+    _legend(ax)
+
+
+def _legend(ax: Axes) -> None:
+    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, columnspacing=1.0)
 
 
 def round_up(amount: float) -> float:

@@ -113,7 +113,7 @@ def test_a_curve_agrees_with_single_missions():
 @pytest.mark.parametrize(
     ("tree", "mission", "words"),
     [
-        (CABINET, 1e5, "mission is long beside the mean life of 'c0' and 'c1'"),
+        (CABINET, 1e5, "mission is long beside the mean life or the test of 'c0' and 'c1'"),
         (CABINET.with_record("fans", failures=0, time=900), 50, "'fans' has no constant failure rate"),
         (st.custom("f", lambda a: a * a, *lives((3, 900))), 50, "'f' was given reliabilities"),
         (VALVE, 50, "changes no number"),

@@ -1,3 +1,6 @@
+import re
+
+import numpy as np
 import pytest
 
 import systree_widgets as st
@@ -19,9 +22,13 @@ def test_the_bars_and_caption_follow_the_records():
     lab = st.widgets.LifetimeLab(st.series("s", *lives((3, 500), (8, 500)), failures=2, time=100))
     lab.controls["tree"].set("c0", failures=5)
     lab.controls["stopped"].value = "time"
-    failures, time, _ = lab.figure.axes
-    assert [bar.get_width() for bar in failures.patches] == pytest.approx([2, 5, 8, 13, 0, 0])
-    assert [bar.get_width() for bar in time.patches] == pytest.approx([100, 500, 500, 500, 0, 0])
+    ax = lab.figure.axes[0]
+    tops = np.repeat([float(re.sub(r"\D", "", label.get_text())) for label in ax.texts[:2]], 3)
+    own, inherited = (
+        [bar.get_extents().width for bar in bars.get_paths()] * tops for bars in ax.collections[:2]
+    )
+    assert own == pytest.approx([2, 5, 8, 100, 500, 500])
+    assert inherited == pytest.approx([13, 0, 0, 500, 0, 0])
     assert "15 failures of the whole in a time of 600" in lab.caption and "at least 28.18" in lab.caption
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import ipywidgets
 import numpy as np
@@ -11,10 +10,11 @@ from matplotlib.axes import Axes
 
 from ...methods.assess import assess
 from ...methods.life import assess_life, has_mean_life
-from ...methods.life_results import LifeResult, life_text
+from ...methods.life_results import LifeResult, MissionReliability, life_text
 from ...methods.mission import mission_curve, recorded_mixed
 from ...methods.results import Result
 from ...model import checks
+from ...model.arrays import Array
 from ...model.builders import component, series
 from ...model.errors import InputError
 from ...model.tree import Tree, as_tree
@@ -23,17 +23,14 @@ from ...plots.life_plots import (
     CURVE_POINTS,
     mark_mission,
     pooled_bars,
-    reliability_curve,
     round_up,
     survival_curves,
 )
-from ...plots.style import literal
 from ..lab import Lab
 from ..slider import Slider
 from ..tree_sliders import TreeSliders
 
 _MOST_BARS = 12
-_LONGEST_LABEL = 14
 
 
 def _invented_line() -> Tree:
@@ -88,7 +85,7 @@ class LifetimeLab(Lab):
             self._draw,
             title="Lifetimes: every test as one test of the whole",
             alt="Bars of each node's virtual failures and time, beside the reliability curve and its limit",
-            panels={"ncols": 3, "width_ratios": [1, 1, 2.4]},
+            panels=2,
             height=3.1,
             tree=TreeSliders(tree, "results"),
             mission=Slider("mission time", mission, min(mission, self._until / 1000), self._until, "log"),
@@ -104,38 +101,39 @@ class LifetimeLab(Lab):
     def _draw(
         self, ax: Sequence[Axes], tree: Tree, mission: float, confidence: float, stopped: str
     ) -> list[str]:
-        until = max(self._until, mission)
+        missions = np.linspace(1e-6, 1, CURVE_POINTS) * max(self._until, mission)
         if has_mean_life(tree._design):
             life = assess_life(tree, confidence, stopped)
-            _draw_bars(ax, life, "time", [(node.failures, node.time) for node in tree.nodes()])
-            reliability_curve(life, until, mission_time=mission, ax=ax[2]).set_ylabel("reliability")
+            _draw_bars(ax[0], life, "time", tree._design.failures, tree._design.time)
+            curve, at = life.reliability(missions), life.reliability(mission)
+            _draw_curve(ax[1], missions, curve.estimate, curve.lower, mission, at)
             worth = (
                 f"All the tests are worth {counted(life.virtual_failures, 'failure')} of the whole in a time "
                 f"of {life_text(life.virtual_time)}."
             )
-            return [f"{worth} {life._sentence()}", life.reliability(mission)._sentence(), *life.notes]
+            return [f"{worth} {life._sentence()}", at._sentence(), *life.notes]
         result = assess(tree, confidence=confidence, mission_time=mission, stopped=stopped)
         tests = recorded_mixed(tree._design, mission)
-        counts = tests.as_counts()
-        _draw_bars(ax, result, "trials", list(zip(counts.failures[:, 0], counts.trials, strict=True)))
-        missions = np.linspace(until / 1e6, until, CURVE_POINTS)
-        curve = mission_curve(tests, missions, 1 - confidence, stopped)
-        survival_curves(missions, curve.estimate.p, curve.lower.p, None, confidence, ax[2])
-        mark_mission(ax[2], mission, result.lower, result._texts()["lower"])
-        return [result._sentence(), *result.notes]
+        counts, limits = tests.as_counts(), mission_curve(tests, missions, 1 - confidence, stopped)
+        _draw_bars(ax[0], result, "trials", counts.failures[:, 0], counts.trials)
+        _draw_curve(ax[1], missions, limits.estimate.p, limits.lower.p, mission, result)
+        held = ["Along the curve, pass/fail parts keep one reliability for every mission."]
+        return [result._sentence(), *held * bool(tests.counted.trials.any()), *result.notes]
 
 
-def _draw_bars(ax: Sequence[Axes], result: LifeResult | Result, size: str, records: list[Any]) -> None:
+def _draw_curve(
+    ax: Axes, missions: Array, estimate: Array, lower: Array, mission: float, at: MissionReliability | Result
+) -> None:
+    survival_curves(missions, estimate, lower, None, "lower limit", ax)
+    mark_mission(ax, mission, at.lower, at._texts()["lower"])
+
+
+def _draw_bars(ax: Axes, result: LifeResult | Result, size: str, failures: Array, sizes: Array) -> None:
     """The failures and the size (time or trials) of the nodes nearest the top."""
     design = result.tree._design
-    rows = sorted(design.depths.argsort(kind="stable")[:_MOST_BARS])
+    rows = np.sort(design.depths.argsort(kind="stable")[:_MOST_BARS])
     names = [design.names[row] for row in rows]
-    for place, what in enumerate(("failures", size)):
-        pooled = [getattr(result.nodes[name], f"virtual_{what}") for name in names]
-        pooled_bars(ax[place], [records[row][place] or 0 for row in rows], pooled, f"virtual {what}")
-    labels = [name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in names]
-    ax[0].set_yticks(range(len(rows)), [literal(label) for label in labels])
-    for panel, bars in zip(ax, ax[0].containers, strict=False):  # one colour explained over each panel
-        panel.legend(
-            handles=[bars], frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), handlelength=1
-        )
+    columns = ["virtual_failures", f"virtual_{size}"]
+    pooled = np.array([[getattr(result.nodes[name], column) for name in names] for column in columns])
+    own = np.array([failures[rows], sizes[rows]])
+    pooled_bars(ax, names, own, pooled, [column.replace("_", " ") for column in columns])

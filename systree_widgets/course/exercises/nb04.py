@@ -1,0 +1,77 @@
+"""04, lifetimes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...methods.life import assess_life
+from ...model.builders import component, series
+from ..checking import Exercise
+from .advice import ALPHA_FOR_CONFIDENCE, ESTIMATE_FOR_LIMIT, FORGOT_SYSTEM_TESTS, TWO_SIDED
+
+_HOUR = 1.0  # the tolerance, so that rounding either way passes
+_FANS = component("fans", lifetimes=[600, 1400], censored=[2000] * 3)
+_PARTS = series(
+    "unit", component("probe", failures=6, time=3000), component("transmitter", failures=2, time=8000)
+)
+_UNIT = _PARTS.with_record("unit", failures=3, time=1000)
+_MEAN_LIFE_NEEDED = -48 / math.log(0.9)
+
+
+def _hours_needed(**settings: Any) -> float:
+    return _MEAN_LIFE_NEEDED / assess_life(component("line", failures=0, time=1), **settings).lower
+
+
+EXERCISES = {
+    "4.1": Exercise(
+        lambda: assess_life(_FANS).estimate,
+        {
+            "That leaves out the three fans that kept running; their hours count.": lambda: (600 + 1400) / 2,
+            "Divide by the number of failures, not the number of fans.": lambda: 8000 / 5,
+            "The two fans that failed did not run for the whole 2,000 hours.": lambda: 5 * 2000 / 2,
+            "That is the total time on test; one step remains.": lambda: _FANS.time,
+            "The extra failure belongs in the limit, not in the estimate.": lambda: 8000 / 3,
+        },
+        _HOUR,
+    ),
+    "4.2": Exercise(
+        lambda: assess_life(_FANS, stopped="time").lower,
+        {
+            "That is for a test stopped at a failure; this one stopped at a time.": lambda: (
+                assess_life(_FANS).lower
+            ),
+            ALPHA_FOR_CONFIDENCE: lambda: assess_life(_FANS, 0.1, "time").lower,
+            TWO_SIDED: lambda: assess_life(_FANS, stopped="time", sides=2).lower,
+            ESTIMATE_FOR_LIMIT: lambda: assess_life(_FANS).estimate,
+        },
+        _HOUR,
+    ),
+    "4.3": Exercise(
+        lambda: assess_life(_UNIT).lower,
+        {
+            FORGOT_SYSTEM_TESTS: lambda: assess_life(_PARTS).lower,
+            "These tests stopped at failures, so the shape has no + 1.": lambda: (
+                assess_life(_UNIT, stopped="time").lower
+            ),
+            "The hours of different parts do not add; find what the unit inherits.": lambda: (
+                assess_life(component("sum", failures=6 + 2 + 3, time=3000 + 8000 + 1000)).lower
+            ),
+            ALPHA_FOR_CONFIDENCE: lambda: assess_life(_UNIT, 0.1).lower,
+            TWO_SIDED: lambda: assess_life(_UNIT, sides=2).lower,
+            ESTIMATE_FOR_LIMIT: lambda: assess_life(_UNIT).estimate,
+        },
+        _HOUR,
+    ),
+    "4.4": Exercise(
+        _hours_needed,
+        {
+            "That is the mean life to be shown; the test must be longer.": lambda: _MEAN_LIFE_NEEDED,
+            "That counts weekends; give hours.": lambda: _hours_needed() / 48,
+            "That is 22 whole weekends. A life test can stop a little sooner.": lambda: 22 * 48,
+            ALPHA_FOR_CONFIDENCE: lambda: _hours_needed(confidence=0.1),
+            TWO_SIDED: lambda: _hours_needed(sides=2),
+        },
+        1.5 * _HOUR,  # the mean life needed may have been rounded too
+    ),
+}
