@@ -222,7 +222,7 @@ class _Search:
         stop = self.judge.effort + _EFFORT
         batch = 4096 if self.judge.batched else 8
         low = np.zeros((1, len(self.costs)))
-        high = _MOST_TRIALS * self.testable[None]
+        high: Array = np.where(self.testable, _MOST_TRIALS, 0.0)[None]
         while 0 < len(low) < _MOST_BOXES and self.judge.has_time(16, stop):
             (low, waiting_low), (high, waiting_high) = np.split(low, [batch]), np.split(high, [batch])
             room = self.cost * (1 - _NEAR_ENOUGH) - low @ self.prices

@@ -15,22 +15,27 @@ from .records import Records
 
 _TINY = 1e-100  # keeps the weights finite where hundreds of parts make a chance underflow
 _MOST_TRIALS = 1e150
-_MOST_LOG_ODDS = 40.0
+_MOST_LOG_ODDS = 70.0
+_MOST_HALVINGS = 30
 
 
 def planning_values(records: Records) -> Chance:
     """The components' most likely reliabilities, once each is given half a pass and half a failure.
 
-    With tests of components alone, that is (passed + ½)/(trials + 1).
+    With tests of components alone, that is (passed + ½)/(trials + 1). In a long series the half failures
+    would add up to a hopeless system, so they are halved until they no longer halve its reliability.
     """
     design, (trials, failures) = records.design, records.counts_now()
     leaves = design.components
-    passed, failed = (
-        trials - failures + design.is_component / 2,
-        failures + design.is_component / 2,
-    )
-    sizes = (passed + failed)[leaves]
-    alone = Chance(passed[leaves] / sizes, failed[leaves] / sizes)
+    rates = ratio(failures, trials)[leaves]
+    least = design.propagate(1 - rates, rates).p[0] / 2
+    passed = trials - failures + design.is_component / 2
+    for halvings in range(1, _MOST_HALVINGS):
+        failed = failures + design.is_component / 2**halvings
+        sizes = (passed + failed)[leaves]
+        alone = Chance(passed[leaves] / sizes, failed[leaves] / sizes)
+        if design.propagate(*alone).p[0] >= least:
+            break
     if not trials[~design.is_component].any():
         return alone
     from scipy import optimize
@@ -47,7 +52,7 @@ def planning_values(records: Records) -> Chance:
         every = design.propagate(*parts)
         p, q = np.maximum(every.p, 1e-250), np.maximum(every.q, 1e-250)
         slopes = design.importance(every, passed / p - failed / q)[leaves]
-        return -(passed @ np.log(p) + failed @ np.log(q)), -slopes * parts.p * parts.q / scale
+        return -float(passed @ np.log(p) + failed @ np.log(q)), -slopes * parts.p * parts.q / scale
 
     bounds = optimize.Bounds((-_MOST_LOG_ODDS - start) * scale, (_MOST_LOG_ODDS - start) * scale)
     options = {"maxfun": max(20, 4000 // len(design.steps)), "ftol": 1e-12}

@@ -46,7 +46,7 @@ class Judge:
         self.alpha, self.failures, self.options = alpha, failures, options
         self.batched = method.name in POOLING  # these can judge many plans in one call
         nodes = len(design)
-        self._effort_each = 1.5e-4 * nodes**3 if method.slow else 5e-4 * nodes
+        self._effort_each = 1.5e-4 * nodes**3 if method.slow else 1.5e-3 * nodes
         if self.batched:
             self._effort_each = 2e-6 + 1e-7 * nodes
         self._ticks = progress(itertools.count(), "limits tried")
@@ -57,7 +57,7 @@ class Judge:
         everything = np.ones(nodes)
         if records.timed.any():
             check_mixed(
-                method, self._life_tests(everything[None], 0 * everything[None], 1.0 * ~records.timed)
+                method, self._life_tests(everything[None], 0 * everything[None], everything * ~records.timed)
             )
         elif self.batched:
             method.check(design, everything)

@@ -36,7 +36,9 @@ def next_tests(
     is the information in all the trials, old and new, at every level. It is evaluated at planning values:
     the components' most likely reliabilities after half a pass and half a failure are added to each. With
     tests of components alone these are (passed + ½)/(trials + 1), so a part that never failed is not taken
-    for perfect. As in ``assess``, tests of a node's parts count only when every part has been tested.
+    for perfect. (Where the half failures would together halve the system's reliability, as in a long series,
+    they are halved until they do not.) As in ``assess``, tests of a node's parts count only when every part
+    has been tested.
 
     To reach a given limit at the least cost, use ``demonstration_plan`` instead.
 
@@ -89,6 +91,8 @@ def next_tests(
         notes.append(
             f"This leaves {listed(missed)} untested; to reach every part takes {cost_text(first_look)}."
         )
+    elif not plan.any() and not notes:
+        notes.append("No test within this budget would help: a node's parts count only once all are tested.")
     elif truth is None:
         notes += _thin_evidence_notes(design, trials, plan)
     return Allocation(

@@ -81,7 +81,7 @@ def _topped_up(information: Information, trials: Array, costs: Array, budget: fl
     """Spend what is left on the trials that give most for their cost, several at a time."""
     prices = np.where(np.isfinite(costs), costs, 0.0)
     plan = plan.copy()
-    while (affordable := costs <= (left := budget * _SLACK - prices @ plan)).any():
+    while (affordable := costs <= (left := float(budget * _SLACK - prices @ plan))).any():
         if left > 2 * costs[affordable].sum():
             bulk = np.floor(fractional_plan(information, trials + plan, costs, left))
             if bulk.any():

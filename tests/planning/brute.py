@@ -35,18 +35,28 @@ def plans_within(tree, budget):
 
 
 def likeliest(tree):
-    """The components' most likely reliabilities after half a pass and half a failure each."""
+    """The planning values, as the docstring of next_tests defines them."""
     names = [node.name for node in tree.components()]
 
+    def rates(passes, failures):
+        return {
+            node.name: ((node.passed or 0) + passes) / ((node.trials or 0) + passes + failures)
+            for node in tree.components()
+        }
+
+    extra = 0.5
+    while brute_reliability(tree, rates(0.5, extra)) < brute_reliability(tree, rates(1e-300, 0)) / 2:
+        extra /= 2
+
     def loss(p):
-        total = 0.5 * np.log(p * (1 - p)).sum()
+        total = (0.5 * np.log(p) + extra * np.log(1 - p)).sum()
         for node in tree.nodes():
             if node.trials:
                 r = min(brute_reliability(node, dict(zip(names, p, strict=True))), 1 - 1e-15)
                 total += node.passed * np.log(r) + node.failures * np.log1p(-r)
         return -total
 
-    start = [((node.passed or 0) + 0.5) / ((node.trials or 0) + 1) for node in tree.components()]
+    start = list(rates(0.5, extra).values())
     found = optimize.minimize(loss, start, bounds=[(1e-3, 1 - 1e-3)] * len(names), tol=1e-13)
     return dict(zip(names, found.x, strict=True))
 

@@ -52,6 +52,18 @@ def test_a_node_with_parts_is_tested_only_if_it_has_a_cost():
     )
 
 
+@pytest.mark.parametrize("number", [5, 50, 500])
+@pytest.mark.parametrize("record", [{}, {"passed": 10, "trials": 10}])
+def test_a_long_series_without_failures_takes_cheap_system_tests(number, record):
+    line = st.series("line", *(st.component(f"c{i}", **record) for i in range(number)), cost=number * 0.6)
+    assert st.next_tests(line, 12 * number) == {"line": 20}
+
+
+def test_a_budget_that_cannot_help_says_so():
+    plan = st.next_tests(st.series("line", st.component("a"), st.component("b"), passed=20, trials=20), 1)
+    assert not plan and "once all are tested" in plan.notes[0]
+
+
 def test_untested_parts_are_reached_or_named():
     tree = st.parallel("pair", st.component("good", passed=999, trials=1000), st.component("new", cost=10))
     assert st.next_tests(tree, 10) == {"new": 1}

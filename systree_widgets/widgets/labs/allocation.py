@@ -107,6 +107,8 @@ class AllocationLab(Lab):
                 "equal": study.equal_variance,
             }
             caption.append(_comparison(study))
+        if min(variances.values()) < bound * 0.995:
+            caption.append("Q is a floor for an unbiased estimate. A biased one, as here, can dip below it.")
         bars = allocation(plans, ax=panels[0])
         bars.set_xlim(0, total / 4 ** np.floor(np.log(total / bars.dataLim.x1) / np.log(4) + 1e-9).clip(0))
         _variance_bars(axes(panels[1]), variances, bound)
