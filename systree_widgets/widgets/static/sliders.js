@@ -95,6 +95,7 @@ function makeSlider(model, place, move) {
   const current = () => model.get("_numbers")[place];
   const cap = () => (row.cap === null ? null : model.get("_numbers")[row.cap]);
   let stops, top, shown;
+  const shownText = () => String(Number.isInteger(shown) ? shown : tidy(shown));
 
   function show(force = false) {
     track.disabled = box.disabled = model.get("disabled");
@@ -103,11 +104,12 @@ function makeSlider(model, place, move) {
     shown = current();
     track.max = stops.length - 1;
     track.value = nearest(stops, shown);
-    track.ariaValueText = box.value = String(Number.isInteger(shown) ? shown : tidy(shown));
+    track.ariaValueText = box.value = shownText();
     note.textContent = "";
   }
 
   function takeTyped() {
+    if (box.value === shownText()) return;
     const value = parse(box.value);
     const refusal = objection(row, value, cap() ?? row.most);
     const typed = box.value;
@@ -119,7 +121,10 @@ function makeSlider(model, place, move) {
   track.addEventListener("input", () => move(place, stops[track.valueAsNumber], false));
   track.addEventListener("change", () => move(place, current(), true));
   box.addEventListener("change", takeTyped);
-  box.addEventListener("keydown", (event) => event.key === "Escape" && show(true));
+  box.addEventListener("keydown", ({ key }) => {
+    if (key === "Enter") takeTyped(); // the notebook may swallow the change event that Enter would bring
+    if (key === "Escape") show(true);
+  });
   show();
   return { node, show };
 }
