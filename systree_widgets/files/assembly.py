@@ -9,7 +9,7 @@ from typing import Any
 from ..model import checks
 from ..model.builders import network_structure
 from ..model.errors import InputError, listed
-from ..model.limits import MAX_COPIES, MAX_DEPTH, MAX_NETWORK_PARTS, MAX_NODES
+from ..model.limits import MAX_COPIES, MAX_DEPTH, MAX_NETWORK_PARTS
 from ..model.structures import Copies, KOutOfN, Parallel, Series, Structure
 from ..model.tree import Tree, clean_name
 from .faults import Faults, nearest, shown
@@ -93,8 +93,6 @@ def _cycles(entries: list[Entry], parents: dict[Entry, Entry]) -> Iterator[list[
 
 def assemble(entries: list[Entry], roots: list[Entry], faults: Faults, one_root: str) -> Tree:
     """The tree of linked entries. ``one_root`` says how to mend a second root in this format."""
-    if len(entries) > MAX_NODES:
-        raise InputError(f"There are {len(entries):,} nodes; the limit is {MAX_NODES:,}.")
     top_down = _top_down(roots, faults)
     _check_names(entries, faults)
     if len(roots) > 1:

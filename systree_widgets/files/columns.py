@@ -7,9 +7,10 @@ from collections import defaultdict
 from typing import Any
 
 from ..model.errors import InputError, listed
+from ..model.limits import MAX_NODES
 from .faults import Faults, nearest, shown
 from .grid import HEADINGS, Row, find_header, heading_words, meaning
-from .limits import MAX_COLUMNS
+from .limits import MAX_COLUMNS, TOO_MANY_ROWS
 from .numerals import readings
 from .spellings import names_a_structure
 
@@ -46,6 +47,8 @@ def split_table(rows: list[Row], faults: Faults, separator: str) -> tuple[dict[s
     body = [row for row in body if any(row.cell(column) != "" for column in columns.values())]
     if body and _is_units(body[0], columns):
         faults.warn(body.pop(0).number, "it was taken for the columns' units and left out.")
+    if len(body) > MAX_NODES:
+        raise InputError(TOO_MANY_ROWS)
     if not body:
         raise InputError(
             f"Row {header.number}: there is nothing below the headings; add a row for each node."

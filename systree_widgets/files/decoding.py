@@ -53,7 +53,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
     """Headings and digits in UTF-16 have a zero in every other byte."""
     start = data[:_SAMPLE].rstrip(b"\0")
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) <= len(start) / 8:
+    if max(even, odd) <= max(len(start) / 8, 3 * min(even, odd), 3):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 

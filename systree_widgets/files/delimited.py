@@ -11,7 +11,7 @@ from itertools import islice
 from ..model.errors import InputError
 from ..model.limits import MAX_NODES
 from .grid import CLEAR_HEADER, Row, find_header
-from .limits import MAX_CELLS, MAX_FILE_BYTES, MAX_LINES, MAX_TITLE_ROWS
+from .limits import MAX_CELLS, MAX_FILE_BYTES, MAX_LINES, MAX_TITLE_ROWS, TOO_MANY_ROWS
 
 _SEPARATORS = ",;\t|"
 _SAMPLE = 100_000  # characters searched for the headings
@@ -64,14 +64,15 @@ def within_limit(rows: Iterable[Row]) -> list[Row]:
     most = MAX_NODES + MAX_TITLE_ROWS
     kept = list(islice(rows, most + 1))
     if len(kept) > most:
-        raise InputError(f"There are more than {MAX_NODES:,} rows, which is the limit on a tree's nodes.")
+        raise InputError(TOO_MANY_ROWS)
     return kept
 
 
 def _fit(sample: str, separator: str) -> tuple[int, int, int]:
     """The right separator is the one that makes headings of an early row."""
-    lines = (line for line in sample.split("\n"))
-    header, named = find_header(_filled(next(_cells([line], separator), []) for line in lines))
+    # Line by line first, so that a stray quotation mark in a title cannot hide the headings.
+    lines = (next(_cells([line], separator), []) for line in sample.split("\n"))
+    header, named = find_header(_filled(lines))
     if header is None:
         header, named = find_header(_filled(_cells(io.StringIO(sample), separator)))
     return min(len(named), CLEAR_HEADER), -header.number if header else 0, len(named)

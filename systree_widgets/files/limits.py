@@ -1,11 +1,14 @@
 """Size limits of files. The limits of the tree itself are in ``model.limits``."""
 
+from ..model.limits import MAX_NODES
+
 MAX_FILE_BYTES = 20_000_000
 MAX_LINES = 1_100_000  # a spreadsheet can save all of its 1,048,576 rows, filled or not
 MAX_CELLS = 10_000_000
 MAX_COLUMNS = 256
 MAX_TITLE_ROWS = 100  # filled rows searched for the headings
 MAX_FAULTS = 100
+TOO_MANY_ROWS = f"There are more than {MAX_NODES:,} rows, which is the limit on a tree's nodes."
 
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_WORKBOOK_PARTS = 2_000

@@ -23,7 +23,7 @@ from .assembly import Entry, assemble
 from .delimited import tidy_lines
 from .faults import Faults, shown
 from .grid import folded
-from .limits import MAX_FILE_BYTES
+from .limits import MAX_FILE_BYTES, TOO_MANY_ROWS
 from .numerals import Numerals, number_text
 from .spellings import (
     QUOTED,
@@ -54,7 +54,7 @@ _FACTS = [
 ]
 _BULLET = re.compile(r"[-*•] +")
 _NAME = re.compile(rf"({QUOTED})\s*(?::|$|(?=#))|([^:]*):?")
-_COMMENT = re.compile(rf"{QUOTED}|((?:^|\s)#(?:\s.*|$))")
+_COMMENT = re.compile(rf"{QUOTED}|((?:^|\s)#.*)")
 _PATHS = re.compile(r"(?:^|[,;])\s?\s?paths\b[ :=]*", re.IGNORECASE)
 _FACT = re.compile(r"(?:\([^()]*\)|(?<=\d),(?=\d{3}\b)|[^,;])+")
 _LOST_COLON = re.compile(r"\s(\d+ ?/ ?\d+|series|parallel|\d+ of \d+|\d+ copies|\d+ failures? in .*)$")
@@ -79,7 +79,7 @@ def parse_outline(text: str, first_line: int = 1) -> Tree:
     """The tree in an outline. A refusal lists every fault, with lines counted from ``first_line``."""
     lines = list(islice(_lines(tidy_lines(text), first_line), MAX_NODES + 1))
     if len(lines) > MAX_NODES:
-        raise InputError(f"There are more than {MAX_NODES:,} lines, which is the limit on a tree's nodes.")
+        raise InputError(TOO_MANY_ROWS)
     if not lines:
         raise InputError("The outline is empty. Start with a line such as 'my system: series'.")
     faults = Faults("Line")
@@ -118,9 +118,6 @@ def _lines(text: str, first: int) -> Iterator[tuple[int, int, str]]:
 def _read_line(entry: Entry, line: str) -> None:
     if bullet := _BULLET.match(line):
         line = line[bullet.end() :]
-    if "#" in line:
-        comment = next((found for found in _COMMENT.finditer(line) if found[1]), None)
-        line = line[: comment.start()].rstrip() if comment else line
     found = _NAME.match(line)
     assert found  # its last choice matches any text
     entry.name = unquoted(found[1]) if found[1] else found[2].strip()
@@ -128,7 +125,10 @@ def _read_line(entry: Entry, line: str) -> None:
         raise InputError("a line starts with the node's name, as in 'pump A: 45/50'.")
     if not found[1] and ":" not in line and _LOST_COLON.search(line[:MAX_NAME_LENGTH]):
         raise InputError("put a colon after the name, or double quotes around it if all of this is the name.")
-    facts, *paths = _PATHS.split(line[found.end() :].strip(), maxsplit=1)
+    rest = line[found.end() :]
+    if "#" in rest:
+        rest = _COMMENT.sub(lambda piece: "" if piece[1] else piece[0], rest)
+    facts, *paths = _PATHS.split(rest.strip(), maxsplit=1)
     if len(facts) > _LONGEST_FACTS:
         raise InputError(f"there are more than {_LONGEST_FACTS:,} characters after the name.")
     entry.paths = "".join(paths).strip()
@@ -224,7 +224,7 @@ def outline_text(tree: Tree) -> str:
 
 
 def _name_text(name: str) -> str:
-    unclear = re.search(r'[:"]|^#|\s#(\s|$)', name) or _BULLET.match(name) or _LOST_COLON.search(name)
+    unclear = re.search(r'[:"]|^[#`]', name) or _BULLET.match(name) or _LOST_COLON.search(name)
     return quoted(name) if unclear or not name.isprintable() else name
 
 

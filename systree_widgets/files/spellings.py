@@ -108,7 +108,9 @@ def paths_text(paths: Iterable[Iterable[str]]) -> str:
     """
 
     def written(name: str) -> str:
-        plain = name.isprintable() and not re.search(r'[,;|"#]|^[\[{(]', name) and folded(name) not in BLANKS
+        plain = (
+            name.isprintable() and not re.search(r'[,;|"#]|^[\[{(:=]', name) and folded(name) not in BLANKS
+        )
         return name if plain else quoted(name)
 
     return " | ".join(", ".join(map(written, path)) for path in paths)
@@ -123,7 +125,7 @@ def parse_paths(text: str, children: Sequence[str]) -> list[list[str]]:
     if sum(map(text.count, ",;|\n")) > MAX_NETWORK_PATHS * MAX_NETWORK_PARTS // 10:
         raise InputError("its paths are too many and too long; split it into subsystems.")
     index = NameIndex(children)
-    if text[:1] in "[{(" and not index.find(re.split("[,;|\n]", text, maxsplit=1)[0].strip()):
+    if text.startswith(("[", "{", "(")) and not index.find(re.split("[,;|\n]", text, maxsplit=1)[0].strip()):
         text = _without_brackets(text)
     paths: list[list[str]] = [[]]
     for token in re.findall(rf"{QUOTED}|[;|\n]|[^,;|\s][^,;|\n]*", text):

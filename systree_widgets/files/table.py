@@ -10,11 +10,13 @@ from typing import Any
 
 from ..model import checks
 from ..model.errors import InputError
+from ..model.limits import MAX_NODES
 from ..model.tree import Tree
 from .assembly import Entry, assemble, link_parents
 from .columns import AMOUNTS, COUNTS, split_table
 from .faults import Faults, shown
 from .grid import Row, Unreadable, folded
+from .limits import TOO_MANY_ROWS
 from .numerals import Numerals, number_text
 from .spellings import BLANKS, Shape, parse_prior, parse_structure
 from .totals import warn_of_subtotals, without_extras
@@ -56,6 +58,8 @@ def table_tree(rows: list[Row], separator: str = "", decimal: str | None = None)
 
 def _series_of(entries: list[Entry], faults: Faults) -> Entry:
     taken = {entry.name for entry in entries}
+    if len(entries) == MAX_NODES:  # the series itself is one more
+        raise InputError(TOO_MANY_ROWS)
     names = (f"system {number}" if number > 1 else "system" for number in count(1))
     faults.warnings.insert(
         0,

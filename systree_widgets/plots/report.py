@@ -17,10 +17,11 @@ from ..files.spellings import paths_text, prior_text
 from ..files.writing import table_bytes
 from ..model.errors import InputError
 from ..model.tree import Tree
-from ..model.wording import counted, percent_text
+from ..model.wording import percent_text
 from ..planning.costs import cost_text
 from .diagram import tree_svg
 from .report_findings import Findings, method_title
+from .report_plans import plans_html
 from .style import BLUE, GREY
 from .tables import escaped, table_html, working_rows
 
@@ -34,7 +35,10 @@ _RESTS_ON = {
     "approximate_bayes": "the priors",
     "full_bayes": "the priors",
 }
-_BAR_WIDTH = 150  # pixels
+_BAR_WIDTH = 130  # pixels
+_SHORT_TABLE = 20  # rows that are kept on one sheet
+_NO_LIMIT = "No limit can be stated."
+_NOTHING_LOADS = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def report(
@@ -102,13 +106,14 @@ def report_html(
 ) -> str:
     """The page of :func:`report`. ``warnings`` are those from reading the file named ``source``."""
     found = Findings(tree, confidence, method, mission_time, stopped, budget, target)
+    origin = _origin(tree, source)
     sections = {
         "Result": _result(found, list(warnings)),
         "The system": _system(found),
         "The data": _data(tree),
         "The methods side by side": _methods(found),
-        "Next tests": _plans(found),
-        "Assumptions and sign-off": _assumptions(found),
+        "Next tests": plans_html(found),
+        "Assumptions and sign-off": _assumptions(found, origin),
     }
     body = "\n".join(
         f"<section><h2>{number}. {title}</h2>\n{content}</section>"
@@ -119,9 +124,9 @@ def report_html(
     page = (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+        f'<meta http-equiv="Content-Security-Policy" content="{_NOTHING_LOADS}">\n'
         f"<title>{html.escape(title)}</title>\n<style>\n{style}</style></head>\n"
-        f"<body><h1>{escaped(title)}</h1>\n{_p(_origin(tree, source), 'quiet')}\n{body}\n</body></html>\n"
+        f"<body><h1>{escaped(title)}</h1>\n{_p(origin, 'quiet')}\n{body}\n</body></html>\n"
     )
     return page.encode(errors="replace").decode()  # a file's name need not be valid Unicode
 
@@ -135,6 +140,10 @@ def _list(items: Iterable[str], style: str = "notes") -> str:
     return f'<ul class="{style}">{lines}</ul>' if lines else ""
 
 
+def _kept_whole(table: str, rows: int) -> str:
+    return f'<div class="together">{table}</div>' if rows <= _SHORT_TABLE else table
+
+
 def _origin(tree: Tree, source: str | None) -> str:
     """What ties a printed page to the data that it was made from."""
     facts = [f"Data from {source}."] if source else []
@@ -145,12 +154,13 @@ def _origin(tree: Tree, source: str | None) -> str:
 
 def _result(found: Findings, warnings: list[str]) -> str:
     result = found.headline
-    claim = result._sentence() if result else "No limit can be stated."
+    claim = result._sentence() if result else _NO_LIMIT
     notes = list(result.notes) if result else []
     conflicts = [note for note in notes if result.disagreements and "disagree" in note]
     page = f'<div class="box">{_p(claim, "claim")}{_verdict(found)}{_p(found.reason)}</div>'
     if warnings or conflicts:
-        page += f'<div class="box caution"><h3>Settle these before signing</h3>{_list(warnings + conflicts)}</div>'
+        cautions = _list(warnings + conflicts)
+        page += f'<div class="box caution"><h3>Settle these before signing</h3>{cautions}</div>'
     return page + _list(note for note in notes if note not in conflicts)
 
 
@@ -209,7 +219,7 @@ def _data(tree: Tree) -> str:
     table = table_html(list(used), zip(*used.values(), strict=True), text_columns=len(used.keys() & words))
     paths = [f"{node.name!r} works along any of: {paths_text(node.paths)}" for node in nodes if node.paths]
     caption = "A row's record is of tests of that node as a whole, apart from the tests of its parts."
-    return table + _p(caption, "quiet") * (len(nodes) > 1) + _list(paths)
+    return _kept_whole(table, len(nodes)) + _p(caption, "quiet") * (len(nodes) > 1) + _list(paths)
 
 
 def _methods(found: Findings) -> str:
@@ -219,7 +229,7 @@ def _methods(found: Findings) -> str:
     if not found.results:
         return _p(f"No method applies. {next(iter(reasons))}")
     page = _method_table(found)
-    page += _list(f"Not used: {', '.join(titles)}. {why}" for why, titles in reasons.items())
+    page += _list(f"Not used ({', '.join(titles)}): {why}" for why, titles in reasons.items())
     remarks: dict[str, list[str]] = {}
     for result in found.results.values():
         for note in result.notes:
@@ -233,7 +243,9 @@ def _methods(found: Findings) -> str:
         rows[-1][0] = rows[-1][0].removesuffix(", in .nodes")
         page += "<h3>The virtual system's working</h3>"
         page += _p("A node's virtual tests are its own, plus what its parts' tests are worth.", "quiet")
-        page += table_html(headings, rows, text_columns=3)
+        # The structures and records are in the table of data already.
+        headings, *rows = ([row[0], *row[3:]] for row in (headings, *rows))
+        page += _kept_whole(table_html(headings, rows), len(rows))
     return page
 
 
@@ -248,8 +260,8 @@ def _method_table(found: Findings) -> str:
             5 + (_BAR_WIDTH - 10) * min((x - low) / span, 1) for x in (result.lower, result.estimate)
         )
         bar = (
-            f'<svg width="{_BAR_WIDTH}" height="14" aria-hidden="true" stroke="{BLUE if is_headline else GREY}" '
-            f'stroke-width="2"><path d="M{start:.1f} 1v12m0-6H{end:.1f}"/>'
+            f'<svg width="{_BAR_WIDTH}" height="14" aria-hidden="true" stroke-width="2" '
+            f'stroke="{BLUE if is_headline else GREY}"><path d="M{start:.1f} 1v12m0-6H{end:.1f}"/>'
             f'<circle cx="{end:.1f}" cy="7" r="3" fill="white"/></svg>'
         )
         rows.append(
@@ -262,73 +274,17 @@ def _method_table(found: Findings) -> str:
     return (
         _p(f"Lower limits at {percent_text(found.confidence)} confidence on the {quantity}.")
         + '<table class="methods"><thead><tr><th>method</th><th class="number">lower limit</th>'
-        '<th class="number">estimate</th><th>from limit to estimate</th><th>rests on</th></tr></thead>'
+        '<th class="number">estimate</th><th>limit to estimate</th><th>rests on</th></tr></thead>'
         f"<tbody>{''.join(rows)}</tbody></table>"
         + _p("Picking the highest of these after seeing them forfeits the confidence.", "quiet")
     )
 
 
-def _plans(found: Findings) -> str:
-    page = ""
-    if found.target is not None:
-        page = f"<h3>To demonstrate {found.target:.15g}</h3>{_or_why(_demonstration, found, found.target)}"
-    return f"{page}<h3>To learn the most</h3>{_or_why(_next_tests, found)}"
-
-
-def _or_why(part: Callable[..., str], *arguments: Any) -> str:
-    try:
-        return part(*arguments)
-    except InputError as error:
-        return _p(f"No plan could be made. {error}")
-
-
-def _next_tests(found: Findings) -> str:
-    plan, budget = found.next_tests()
-    origin = "" if found.budget is not None else " (a default, since none was given)"
-    opening = f"Within a budget of {cost_text(budget)}{origin}, these tests cut the uncertainty most."
-    unit = "A component with no stated cost counts 1 for each trial."
-    uncosted = any(node.cost is None for node in found.tree.components())
-    return _p(opening) * bool(plan) + plan._html(plan._sentence(), (*plan.notes, *[unit] * uncosted))
-
-
-def _demonstration(found: Findings, target: float) -> str:
-    if found.headline and not found.is_mean_life and found.headline.lower >= target:
-        return _p("The results so far demonstrate it, so no further test is needed.")
-    plan, reached = found.demonstration(target)
-    notes = [note for note in plan.notes if reached is None or "method='exact'" not in note]
-    sentence = plan._sentence()
-    if reached is not None:
-        title = reached._title.removesuffix(" limit")
-        sentence = (
-            f"Run {counted(sum(plan.trials.values()), 'more trial')} at a cost of {cost_text(plan.cost)}. "
-            f"If none fails, the {title} limit will be {reached._texts()['lower']}."
-        )
-        notes.append(
-            f"The plan was found by the virtual system method and checked by the {title} one, "
-            "so a slightly cheaper plan may exist."
-        )
-    elif found.headline and plan.method != found.headline.method:
-        notes.insert(0, "This plan is by the virtual system method; the headline method did not confirm it.")
-    components = found.tree.components()
-    planning = {
-        node.name: (node.passed + 0.5) / (node.trials + 1)
-        for node in components
-        if node.trials and node.passed is not None
-    }
-    if plan.trials and len(planning) == len(components):
-        notes.insert(
-            0,
-            f"The chance that none fails is {plan.chance_of_passing(planning):.2g}, if each component's true "
-            "reliability is (passed + ½)/(trials + 1), as its record suggests.",
-        )
-    return plan.trials._html(sentence, tuple(notes))
-
-
-def _assumptions(found: Findings) -> str:
+def _assumptions(found: Findings, origin: str) -> str:
     nodes = found.tree.nodes()
     claims = [
         "The tree holds every way in which the system can fail, and each structure is as drawn.",
-        "Parts fail independently: no shared cause, such as heat, power or a bad batch, fails several at once.",
+        "Parts fail independently, with no common cause such as heat, power or a bad batch.",
         "The tests were run on units like those in service, under the conditions of service.",
         "No trial is counted twice: one in a test of a whole is not also in the record of a part.",
         "Every test is reported, and the amount of testing did not depend on the limit reached.",
@@ -346,11 +302,13 @@ def _assumptions(found: Findings) -> str:
         claims.append("Copies of a design all have the reliability of the units that were tested.")
     if getattr(found.headline, "_bayesian", False):
         claims.append("The priors (uniform where none is listed) express what was known before the tests.")
-    signatures = table_html(
-        ["", "name", "signature", "date"], [["Prepared by", *" " * 3], ["Checked by", *" " * 3]], 4
-    )
+    roles = [[role, "", "", ""] for role in ("Prepared by", "Checked by")]
+    signatures = table_html(["", "name", "signature", "date"], roles, text_columns=4)
+    # The signatures may be printed on a sheet of their own, which must say what they are for.
+    result = found.headline
+    signed = f"{result._sentence()} Method: {result._title}. {origin}" if result else f"{_NO_LIMIT} {origin}"
     return (
         '<div class="together">'
         + _p("The limit allows for the luck of the tests and for nothing else. Tick each point that holds.")
-        + f'{_list(claims, "checks")}<div class="signatures">{signatures}</div></div>'
+        + f'{_list(claims, "checks")}{_p(signed, "box")}<div class="signatures">{signatures}</div></div>'
     )

@@ -1,11 +1,11 @@
-"""What a report says: its headline limit, the reason for it, and its plans. A part that fails says why."""
+"""What a report says: every method's answer, which of them is the headline, and why."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
 
-from ..methods.assess import assess, compare
+from ..methods.assess import compare
 from ..methods.life import LIFE_METHODS, recorded_life
 from ..methods.mission import mission_length
 from ..methods.registry import all_methods, find_method
@@ -13,16 +13,8 @@ from ..model import checks
 from ..model.errors import InputError
 from ..model.tree import Tree, as_tree
 from ..model.wording import percent_text
-from ..planning.costs import default_budget
-from ..planning.demonstration import DemonstrationPlan, demonstration_plan
-from ..planning.next_tests import next_tests
-from ..planning.plan import Allocation
 
-_FALLBACK = "virtual_system"
-_MOST_TRIES = 4  # of a quick plan against a slow method
-_NEEDS_MISSION = (
-    "A reliability from life records needs the length of a mission (mission_time= or --mission-time)."
-)
+FALLBACK = "virtual_system"
 
 
 def method_title(name: str) -> str:
@@ -53,8 +45,8 @@ class Findings:
             )
             self.results, self.skipped = dict(comparison), dict(comparison.skipped)
         except InputError as error:
-            self.skipped = {self.method or _FALLBACK: str(error)}
-        name = self.method or ("exact" if "exact" in self.results else _FALLBACK)
+            self.skipped = {self.method or FALLBACK: str(error)}
+        name = self.method or ("exact" if "exact" in self.results else FALLBACK)
         self.headline = self.results.get(name)
         self.reason = self._reason(name)
 
@@ -93,34 +85,3 @@ class Findings:
             f" The exact limit, which needs no large samples, is {exact._texts()['lower']}." if exact else ""
         )
         return f"This is the {title} limit, the headline because it was chosen for this report.{beside}"
-
-    def next_tests(self) -> tuple[Allocation, float]:
-        """The plan, and the budget that it is for."""
-        if self.is_mean_life:
-            raise InputError(_NEEDS_MISSION)
-        budget = default_budget(self.tree) if self.budget is None else float(self.budget)
-        return next_tests(self.tree, budget, mission_time=self.mission_time), budget
-
-    def demonstration(self, target: float) -> tuple[DemonstrationPlan, Any]:
-        """A plan for the target and, where another method made it, the headline method's result if it passes.
-
-        A search by a slow method can take minutes. So a quick method plans, aiming higher by whatever the
-        slow one finds that its plan falls short.
-        """
-        if self.is_mean_life:
-            raise InputError(_NEEDS_MISSION)
-        name = self.headline.method if self.headline else _FALLBACK
-        settings: dict[str, Any] = {"confidence": self.confidence, "mission_time": self.mission_time}
-        if not find_method(name).slow:
-            return demonstration_plan(self.tree, target, method=name, **settings), None
-        aim = target
-        for _ in range(_MOST_TRIES):
-            plan = demonstration_plan(self.tree, aim, method=_FALLBACK, **settings)
-            try:
-                reached = assess(plan.applied(), name, stopped="time", **settings)
-            except InputError:  # the further trials take the tree past that method's size
-                break
-            if reached.lower >= target:
-                return plan, reached
-            aim = 1 - (1 - plan.lower) * (1 - target) / reached.unreliability_upper
-        return demonstration_plan(self.tree, target, method=_FALLBACK, **settings), None
