@@ -51,7 +51,7 @@ def _plain(value: Any) -> Hashable:
     if isinstance(value, FontProperties):
         return hash(value)
     if isinstance(value, Path):
-        return value.vertices.tobytes()
+        return _plain(value.vertices)
     if isinstance(value, MarkerStyle):
         return _plain([value.get_path(), value.get_fillstyle(), value.get_transform().get_matrix()])
     return None  # links to other artists, callbacks and the like
@@ -63,7 +63,7 @@ def _settings(artist: Artist) -> Hashable:
     unset = [name for name, value in vars(artist).items() if value is None]
     if artist.get_path_effects() or (isinstance(artist, Text) and artist.get_bbox_patch()):
         own.append(object())  # not plain, so never equal to anything
-    return type(artist), tuple(own), tuple(unset)
+    return type(artist).__name__, tuple(own), tuple(unset)
 
 
 def axis_styling(axis: Any) -> Hashable:
@@ -99,7 +99,8 @@ def words_look(artist: Text | Legend) -> Hashable | None:
         if scaled or getattr(artist, "_loc", _BEST_PLACE) == _BEST_PLACE:  # "best" follows the data
             return None
         anchor = artist.get_bbox_to_anchor().bounds, artist.parent.bbox.bounds
-        return anchor, type(artist.get_frame().get_boxstyle()), tuple(map(_settings, parts))
+        frame: Any = artist.get_frame()
+        return anchor, type(frame.get_boxstyle()).__name__, tuple(map(_settings, parts))
     if type(artist) is not Text or artist.get_transform_rotates_text():
         return None
     clip = artist.get_clip_box() if artist.get_clip_on() else None

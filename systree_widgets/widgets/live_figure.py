@@ -168,9 +168,9 @@ class LiveFigure(ipywidgets.VBox):
                 self._show()
 
     def _painter(self) -> Painter:
-        _painters[id(self)] = _painters.pop(id(self), None) or Painter(
-            self._height, self._panels, *self._screen
-        )
+        if id(self) not in _painters:
+            _painters[id(self)] = Painter(self._height, self._panels, *self._screen)
+        _painters.move_to_end(id(self))
         while len(_painters) > _MOST_PAINTERS:
             _painters.popitem(last=False)
         return _painters[id(self)]

@@ -88,7 +88,7 @@ class Painter:
         self._lay_out()
         flat = [ax for ax in figure.axes if _is_flat(ax)]
         for ax in flat:
-            locator = ax.get_axes_locator()
+            locator: Any = ax.get_axes_locator()
             ax.apply_aspect(locator(ax, renderer) if locator else None)
         patches = [ax.patch for ax in flat if ax.axison and ax.get_frame_on()]
         paper = [(patch.get_facecolor(), patch.get_visible()) for patch in (figure.patch, *patches)]

@@ -57,8 +57,10 @@ class SliderPanel(anywidget.AnyWidget, ipywidgets.ValueWidget):
     _css = STATIC / "sliders.css"
 
     disabled = traitlets.Bool(False).tag(sync=True)
-    _rows = traitlets.List().tag(sync=True, to_json=lambda rows, _widget: [row._asdict() for row in rows])
-    _numbers = traitlets.List().tag(sync=True)
+    _rows: Any = traitlets.List().tag(
+        sync=True, to_json=lambda rows, _widget: [row._asdict() for row in rows]
+    )
+    _numbers: Any = traitlets.List().tag(sync=True)
 
     @traitlets.validate("_numbers")
     def _within_bounds(self, proposal: Any) -> list[float]:
