@@ -1,6 +1,7 @@
 """Rewrite the table in docs/coverage.md: each method's worst coverage and mean limit on small designs."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from small_designs import DESIGNS
@@ -13,27 +14,33 @@ START, END = "<!-- table -->", "<!-- end of table -->"
 CONFIDENCE, SLACK, TRUTHS = 0.9, 0.001, 2_000
 
 
-def measured(tree: st.Tree, method: str) -> tuple[float, float] | None:
-    """The worst coverage found, and the mean limit over random truths; None if the method does not apply."""
+class Record(NamedTuple):
+    worst: float
+    worst_if_sound: float  # where every component's reliability is at least a half
+    mean_limit: float
+
+    @property
+    def keeps_promise(self) -> bool:
+        return self.worst >= CONFIDENCE - SLACK
+
+
+def measured(tree: st.Tree, method: str) -> Record | None:
+    """None if the method does not apply."""
     rng = np.random.default_rng(0)
     truth = {node.name: 1 - 0.001 * 500 ** rng.random(TRUTHS) for node in tree.components()}
     try:
         study = st.coverage(tree, truth, method, CONFIDENCE)
     except st.InputError:
         return None
-    worst = st.worst_coverage(tree, method, CONFIDENCE)
-    return min(worst.probability, study.probability.min()), study.mean_lower.mean()
+    anywhere, sound = (st.worst_coverage(tree, method, CONFIDENCE, between=(low, 1)) for low in (0, 0.5))
+    if_sound = min(sound.probability, study.probability.min())
+    return Record(min(anywhere.probability, if_sound), if_sound, study.mean_lower.mean())
 
 
-def keeps_promise(found: tuple[float, float] | None) -> bool:
-    return found is not None and found[0] >= CONFIDENCE - SLACK
-
-
-def cell(found: tuple[float, float] | None) -> str:
-    if found is None:
+def cell(record: Record | None, measure: int) -> str:
+    if record is None:
         return "–"
-    text = f"{found[0]:.3f} / {found[1]:.3f}"
-    return f"**{text}**" if keeps_promise(found) else text
+    return f"**{record[measure]:.3f}**" if record.keeps_promise else f"{record[measure]:.3f}"
 
 
 def row(*cells: str) -> str:
@@ -42,17 +49,20 @@ def row(*cells: str) -> str:
 
 if __name__ == "__main__":
     methods = all_methods()
-    lines = [row("design (trials)", *(f"`{name}`" for name in methods)), row(*["---"] * (len(methods) + 1))]
-    highest = 0
+    lines = [row("design", "measure", *(f"`{name}`" for name in methods)), row(*["---"] * (len(methods) + 2))]
+    highest = contested = 0
     for name, tree in DESIGNS.items():
-        found = {method: measured(tree, method) for method in methods}
-        honest = {method: each[1] for method, each in found.items() if each and keeps_promise(each)}
-        highest += honest.get("exact") == max(honest.values())
-        lines.append(row(name, *map(cell, found.values())))
-        print(lines[-1], flush=True)
+        records = {method: measured(tree, method) for method in methods}
+        honest = {method: each.mean_limit for method, each in records.items() if each and each.keeps_promise}
+        highest += "exact" in honest and honest["exact"] == max(honest.values())
+        contested += bool(honest.keys() - {"exact"})
+        for measure, words in enumerate(("worst coverage", "worst, parts ≥ 0.5", "mean limit")):
+            cells = (cell(record, measure) for record in records.values())
+            lines.append(row("" if measure else name, words, *cells))
+            print(lines[-1], flush=True)
     verdict = (
         f"Of the methods that keep their promise on a design, `exact` has the highest mean limit on "
-        f"{highest} of the {len(DESIGNS)} designs."
+        f"{highest} of the {len(DESIGNS)} designs. Another method keeps its promise on {contested} of them."
     )
     print(verdict)
     page = PAGE.read_text(encoding="utf-8")

@@ -10,12 +10,12 @@ import numpy as np
 
 from ..model.arrays import Array, Chance
 from ..model.design import Design
-from .exact_newton import descend
+from .exact_newton import Found, descend
 from .exact_problem import DEAD, Problem, from_angles
 from .exact_proof import CLOSE, prove
 from .exact_ranking import Order, TooLarge
 from .exact_search import search, search_work
-from .exact_table import Table, as_limit
+from .exact_table import EXTREME, Table, as_limit
 
 _SEARCH_WORK, _MAX_SEARCH_WORK = 3e8, 8e9  # in the units of Sets.work
 _SOLVERS_KEPT = 16
@@ -56,7 +56,13 @@ class Solver:
         return self._answers[key]
 
     def _solve(self, failures: Array, effort: float) -> Answer:
-        ranking = self.order.ranking(failures)
+        order, design = self.order, self.order.design
+        if order.scores(failures)[0] > EXTREME and all(step.structure.coherent for step in design.steps):
+            # Every outcome is as good as the very worst, so no truth can be dismissed.
+            truth = from_angles(design, np.full((len(design.components), 1), 0.0 if order.upper else DEAD))
+            limit = Chance(truth.p[0], truth.q[0])
+            return Answer(limit, truth, limit, closed=True)
+        ranking = order.ranking(failures)
         problem = Problem.of(ranking, ranking.ranks(failures))
         if (work := search_work(problem)) > _MAX_SEARCH_WORK:
             raise TooLarge
@@ -68,11 +74,25 @@ class Solver:
                 found, proof = again, prove(problem, again.value[0], effort)
         return Answer(
             as_limit(found.value, problem.upper),
-            from_angles(problem.design, np.where(np.cos(found.angles) ** 2 < 1e-10, DEAD, found.angles)),
+            _plainest(problem, found),
             None if proof is None else as_limit(np.minimum(proof.floor, found.value), problem.upper),
             proof is not None and not len(proof.doubts),
-            self.order.merges,
+            order.merges,
         )
+
+
+def _plainest(problem: Problem, found: Found) -> Chance:
+    """The worst case, with each component made perfect, or else dead, if that changes nothing."""
+    angles = found.angles[:, :, None]
+    for component in range(len(angles)):
+        tried = np.repeat(angles, 2, axis=2)
+        tried[component] = 0.0, DEAD
+        truth = from_angles(problem.design, tried)
+        same = np.abs(problem.value(truth) - found.value) < 1e-8
+        same &= problem.margin(problem.sets.chance(truth)) > -1e-8
+        if same.any():
+            angles = tried[:, :, [same.argmax()]]
+    return from_angles(problem.design, angles[:, :, 0])
 
 
 _solvers: OrderedDict[Any, Solver] = OrderedDict()

@@ -13,13 +13,14 @@ from .exact_problem import Problem
 from .exact_ranking import TIE, Ranking, TooLarge
 from .exact_search import search, search_work
 
+EXTREME = 690.0  # log odds that stand for a reliability of 0 or 1
 MAX_TABLE_WORK = 2e11  # in the units of Sets.work: a few minutes
 _FILLED_AT_ONCE = 300  # ranks; a search of one costs about as much as of thirty together
 
 
 def as_limit(value: Array, upper: bool) -> Chance:
     """The reliability of a search's value, rounded to the safe side."""
-    odds = np.where(np.abs(value) > 600, np.copysign(np.inf, value), value - TIE)
+    odds = np.where(np.abs(value) > EXTREME, np.copysign(np.inf, value), value - TIE)
     limit = Chance(special.expit(odds), special.expit(-odds))
     return limit.flipped() if upper else limit
 

@@ -43,7 +43,7 @@ class Listing:
         return (chances * (lower[:, None] <= system)).sum(axis=0)
 
     def least(self, measure, scattered=6000, rounds=25):
-        """The least of measure(truths): a scatter with many truths on the faces, then evolution of the best."""
+        """The least of measure(truths): scatter truths, many on the faces, then evolve the best."""
         rng, size = np.random.default_rng(1), len(self.names)
         truths = 1 - rng.random((size, scattered)) ** rng.choice([1, 2], scattered)
         truths[rng.random(truths.shape) < rng.uniform(0, 0.7, scattered)] = 1.0

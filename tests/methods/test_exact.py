@@ -57,6 +57,11 @@ def test_hundreds_of_trials_with_one_failure():
     assert result.lower == pytest.approx(stats.beta.ppf(0.1, 499, 2), abs=1e-8)
 
 
+def test_a_large_design_with_a_perfect_spare_has_an_upper_limit_of_one():
+    result = exact(st.parallel("S", *parts((10**9 - 2, 10**9), (10**9, 10**9))), sides=2)
+    assert result.upper == result.proved_upper == 1 and 0 < result.unreliability_upper < 1e-16
+
+
 def test_limits_that_cross_are_swapped():
     tree = st.copies("S", *parts((0, 20)), n=3, k=3, passed=5, trials=5)
     result = exact(tree, 0.8, sides=2)
