@@ -83,7 +83,7 @@ def prior_notes(
         )
     faint = priors._replace(a=1e-9 * priors.a, b=1e-9 * priors.b)
     try:
-        p, q = climb(tests, faint).posterior.at((0, 0)).mean
+        p, q = map(float, climb(tests, faint).posterior.at((0, 0)).mean)
         start = before_any_test(design, priors)
     except InputError:  # a structure that only sampling can handle, or a function undefined at 0 or 1
         return notes
@@ -96,7 +96,7 @@ def prior_notes(
         if start is not None and len(design) > 1:
             note += (
                 f" Before any test they add up to an induced prior for {design.names[0]!r} with mean "
-                f"{chance_text(*start.at(0).mean)}."
+                f"{chance_text(*map(float, start.at(0).mean))}."
             )
         notes.append(f"{note} If you do not believe that, choose others with prior=.")
     return notes
@@ -146,7 +146,7 @@ class ApproximateBayes(Method):
         priors = component_priors(tests.design, tests.trials, options.get("prior"))
         betas = climb(tests, priors)
         root = betas.posterior.at(0)
-        top = beta_quantile(*root, alpha, from_top=True) if upper else None
+        top = beta_quantile(root.a, root.b, alpha, from_top=True) if upper else None
         return Limits(root.mean, beta_quantile(*root, alpha), top, (priors, betas))  # (1.9) and (1.8)
 
     def explain(self, tests: Outcomes, limits: Limits, alpha: float) -> Explanation:

@@ -6,6 +6,7 @@ of them fit those tests, tempering takes over.
 
 from __future__ import annotations
 
+import secrets
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Sampler:
         self, tests: Outcomes, priors: Priors, tail: float, seed: Any, draws: Any, usual: int = DRAWS
     ) -> None:
         self.design, self.trials, self.priors = tests.design, tests.trials, priors
-        self.seed = np.random.SeedSequence().entropy if seed is None else checks.count(seed, "seed")
+        self.seed = secrets.randbits(48) if seed is None else checks.count(seed, "seed")
         self.single = tests.failures.shape[1] == 1
         self.work_a_draw = _work_a_draw(self.design)
         self.draws = self._draw_count(draws, tail, usual)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..model.arrays import Array, Chance
+from ..model.arrays import Array, Chance, Mask
 from ..model.design import Design
 from .priors import Density, Priors
 
@@ -103,7 +103,7 @@ class Target:
         log_p, log_q = (np.log(np.maximum(side[self.tested], SMALLEST)) for side in every)
         return self.passed @ log_p + self.failed @ log_q - best.sum()
 
-    def ruled_out(self, every: Chance) -> Array:
+    def ruled_out(self, every: Chance) -> Mask:
         """For each tested node and draw, whether its tests had no chance that a float can hold."""
         p, q = every.p[self.tested], every.q[self.tested]
         return ((p < SMALLEST) & (self.passed > 0)[:, None]) | ((q < SMALLEST) & (self.failed > 0)[:, None])
