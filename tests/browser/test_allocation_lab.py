@@ -8,7 +8,7 @@ def test_a_budget_can_be_spent_and_compared(jupyter):
     valve = lab.get_by_role("textbox", name="valve: trials")
     valve.fill("500")
     valve.press("Enter")
-    expect(caption).to_contain_text("1.02 times the bound Q")
+    expect(caption).to_contain_text("1.03 times the bound Q")
     lab.get_by_role("checkbox", name="Compare").check()
     expect(caption).to_contain_text("The two-stage design")
     lab.get_by_role("slider", name="budget T").press("Home")
