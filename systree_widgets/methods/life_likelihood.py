@@ -12,9 +12,9 @@ from ..model.arrays import Array, ratio
 from ..model.errors import InputError
 from .life_collapse import LifeTests, elasticities, estimated_rate, every_rate, node_rate
 
-# A component with no failures may have its maximum at rate 0. It is lent these failures, fewer each time.
-_LENT = 100.0 ** -np.arange(6)
-_MOST_STEPS = 100
+# A component with no failures may have its maximum at rate 0. It is lent failures, fewer each time.
+_LAST_LOAN = 1e-10
+_MOST_STEPS = 300
 _MOST_HALVINGS = 40
 
 
@@ -27,7 +27,8 @@ def likeliest_rates(tests: LifeTests) -> Array:
     for step in reversed(design.steps):
         exposure[step.children] += exposure[step.rows]
     rates = earlier = every_rate(design, (tests.failures + unfailed)[parts] / exposure[parts])
-    for lent in _LENT if unfailed.any() else _LENT[-1:]:
+    rounds = np.log10(max(tests.failures.max(), 1.0) / _LAST_LOAN) // 2 if unfailed.any() else 0
+    for lent in _LAST_LOAN * 100.0 ** np.arange(rounds, -1, -1):
         earlier = rates
         rates = _climb(tests._replace(failures=tests.failures + lent * unfailed), rates, 1e-3 * lent)
     found = np.where(unfailed & (rates < earlier / 5), 0.0, rates)  # still falling with the loan
@@ -43,7 +44,8 @@ def _climb(tests: LifeTests, start: Array, tolerance: float) -> Array:
         some = LifeTests(tests.design, tests.failures[:, active], tests.time[:, active])
         change, gain = _newton_step(some, rates[:, active])
         rates[:, active] = _moved(some, rates[:, active], change)
-        active = active[gain > tolerance + 1e-22 * some.failures.sum(axis=0)]
+        # With huge counts, rounding alone can promise more than the tolerance.
+        active = active[(gain > tolerance) & (np.abs(change).max(axis=0) > 1e-9)]
         if not len(active):
             return rates
     if gain.max() > max(1e3 * tolerance, 1e-6):

@@ -17,6 +17,8 @@ from .life import explain_life, life_limits
 from .life_collapse import redundant_rows
 from .mission import LONGEST_MISSION, MixedTests, equivalent_counts, equivalent_life, survival
 
+_ADVICE_ON_EXACT = re.compile(r"(;|^|(?<=\.))[^.;]*(method='exact'|[Tt]he exact method)[^.]*\.")
+
 
 def explain_mission(
     method: Method, tests: MixedTests, limits: Limits, alpha: float, stopped: str, options: Mapping[str, Any]
@@ -39,9 +41,7 @@ def explain_mission(
 
 def _without_exact(note: str) -> str:
     """A method's note, less any advice to use the exact limit, which takes no life data."""
-    return re.sub(
-        r"(; [^.;]*|(^|(?<=\.) )[^.;]*)method='exact'[^.]*\.", lambda m: "." * (m[0][0] == ";"), note
-    )
+    return _ADVICE_ON_EXACT.sub(lambda found: "." if found[0].startswith(";") else "", note)
 
 
 def _explain_exponential(tests: MixedTests, alpha: float, stopped: str, boundary: str) -> Explanation:

@@ -135,6 +135,19 @@ def test_the_maximum_satisfies_the_conditions_of_a_concave_problem(tree):
     assert 1 / st.assess_life(tree, method="maximum_likelihood").estimate == pytest.approx(rates[0])
 
 
+def test_the_maximum_is_found_for_huge_and_contradictory_counts():
+    rng = np.random.default_rng(2)
+    for _ in range(40):
+        tree = random_life_tree(rng, 6, spread=12)._rebuilt(
+            lambda node: (
+                node.time and {"failures": node.failures * 10 ** int(rng.integers(9)), "time": node.time}
+            )
+        )
+        failures, time = records(tree)
+        rates = likeliest_rates(LifeTests(tree._design, failures[:, None], time[:, None]))[:, 0]
+        assert rates @ time == pytest.approx(failures.sum())  # or scaling every rate would do better
+
+
 def test_the_maximum_for_a_function_matches_a_direct_search():
     tree = st.custom(
         "s", lambda a, b: math.sqrt(a * b) + a, *lives((4, 400), (9, 2700)), failures=5, time=400

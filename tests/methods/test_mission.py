@@ -87,7 +87,7 @@ def test_every_method_answers_or_says_why_not(mission):
     assert set(methods.skipped) == {"lindstrom_madden", "exact"} and "life data" in methods.skipped["exact"]
     for result in methods.values():
         assert 0 <= result.lower <= 1 and result.mission_time == mission
-        assert not any("method='exact'" in note for note in result.notes)
+        assert not any("exact" in note for note in result.notes)
 
 
 @settings(max_examples=40)
