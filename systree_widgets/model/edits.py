@@ -83,7 +83,8 @@ def rename(tree: Tree, name: str, new_name: str) -> Tree:
 def duplicate(tree: Tree, name: str) -> tuple[Tree, str]:
     """Put a twin, with new names, after a node. Returns the tree and the twin's name."""
     parent, taken = _parent(tree, name, "duplicated"), set(tree)
-    nodes, names, twins = tree[name].nodes(), {}, {}
+    nodes, names = tree[name].nodes(), {}
+    twins: dict[str, Tree] = {}
     latest: dict[str, str] = {}  # where each numbered sequence has got to, so that none is walked twice
     for node in nodes:
         stem = node.name.rstrip("0123456789")

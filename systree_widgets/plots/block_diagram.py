@@ -187,7 +187,8 @@ def _group(
         f"{text_svg('title', x + 8, y + 14, '✕ ' * bool(state) + title, 11)}</g>"
     ]
     left, right, axis = x + _PAD, x + unit.width - _PAD - _gate_width(unit), y + unit.axis
-    placed, wires, top = [], [], y + _TITLE
+    placed: list[tuple[_Unit, float, float, bool | None]] = []
+    wires, top = [], y + _TITLE
     for row in unit.rows:
         width, above, below = _extent(row)
         live = bool(carries) and all(part.works for part in row)

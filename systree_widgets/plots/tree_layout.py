@@ -89,9 +89,9 @@ def arrange(boxes: list[Box], width: float) -> tuple[float, float]:
         sizes[box] = right, bottom
     for box in boxes[1:]:
         assert box.parent is not None
-        (x, y), (left, top) = corners[box], corners[box.parent]
-        corners[box] = x + left, y + top
-        box.x, box.y = box.x + x + left, y + top
+        (x, y), (parent_x, parent_y) = corners[box], corners[box.parent]
+        corners[box] = x + parent_x, y + parent_y
+        box.x, box.y = box.x + x + parent_x, y + parent_y
         box.link = _link(box, box.parent, rows[box.parent])
     return sizes[boxes[0]]
 
@@ -100,7 +100,6 @@ def _rows(boxes: list[Box], width: float) -> dict[Box, list[list[Box]]]:
     """Each box's children, in the rows that they stand in."""
     least: dict[Box, float] = {}
     for box in reversed(boxes):
-        box.x = 0
         indent = INDENT if len(box.children) > 1 else 0
         least[box] = max([box.width, *(indent + least[child] for child in box.children)])
     rows, room = {}, {boxes[0]: width}

@@ -15,7 +15,7 @@ class EditorPage:
         self.limit = self.root.locator(".st-figure b")
         self.message = self.root.locator(".st-message")
         self.cards = self.root.locator(".st-card[data-key]")
-        self.cards.first.wait_for()
+        self.root.locator(".st-box").first.wait_for()
 
     def node(self, name):
         return self.root.get_by_role("treeitem", name=re.compile(f"^{re.escape(name)},".replace("/", r"\/")))

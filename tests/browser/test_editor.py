@@ -103,6 +103,10 @@ def test_networks_copies_and_blocks(jupyter):
     editor.enter(2, 3)
     expect(editor.node("valve set")).to_contain_text("2 of 3 copies")
 
+    editor.press("a")
+    expect(editor.message).to_contain_text("takes one part")
+    expect(editor.field("Name")).to_have_value("valve set")
+
     editor.button("Blocks").click()
     verdict = editor.root.locator(".st-verdict b")
 

@@ -124,7 +124,10 @@ class Editor {
       this.form.flag(refused && shown ? inputs : []);
     }
     if (command.do === "paste" && !refused) this.files.closeSheet();
-    if (refused && this.form.owner === null && this.form.element.contains(document.activeElement)) this.focus();
+    if (refused && this.form.owner === null && ["add", "sibling", "group"].includes(command.do)) {
+      this.form.forget(); // the name being typed has no node, and must not go to another
+      this.find(".st-message").focus({ preventScroll: true });
+    }
     if (!this.waiting.size) {
       this.timers.forEach(clearTimeout);
       this.root.classList.remove("st-waiting");
@@ -205,7 +208,10 @@ class Editor {
   // The new node's name can be typed at once, before Python has answered.
   create(action) {
     this.focus();
+    const item = this.canvas.items.get(this.canvas.current);
+    const into = { add: item, sibling: this.canvas.items.get(item?.parent) ?? item }[action]?.form;
     this.send({ do: action });
+    if (into?.prior || ["copies", "custom"].includes(into?.kind)) return; // Python will say why not
     this.form.forget();
     this.form.show(null, NEW_PART);
     this.canvas.mark(null);

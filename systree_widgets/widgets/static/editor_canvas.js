@@ -6,6 +6,7 @@ const MARGIN = 18;
 const VERDICT = 44; // the room above a block diagram
 const FOOTER = 40; // and that for the zoom buttons
 const SMALLEST_READABLE = 0.62;
+const ALL_PAINTED = 60;
 const DRAG_START = 5;
 
 function shape(tag, attributes = {}, parent = null) {
@@ -35,7 +36,7 @@ function handleMarkup(action, x, y, sign, title) {
 class Canvas {
   // `on` holds the editor's answers to press(key), click(key), open(key), drop(key, target) and action(name, key).
   constructor(frame, on) {
-    Object.assign(this, { frame, on, cards: new Map(), items: new Map(), current: null, view: null });
+    Object.assign(this, { frame, on, cards: new Map(), items: new Map(), current: null, view: null, size: [0, 0] });
     Object.assign(this, { x: 0, y: 0, scale: 1, follows: true, prefix: `st${Math.random().toString(36).slice(2)}` });
     this.svg = shape("svg", { "xml:space": "preserve", role: "presentation" }, frame);
     this.world = shape("g", { class: "st-world" }, this.svg);
@@ -49,7 +50,11 @@ class Canvas {
       if (item) on.open(item.key);
     });
     this.svg.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
-    this.resizes = new ResizeObserver(() => this.settle());
+    this.resizes = new ResizeObserver(() => {
+      this.size = [frame.clientWidth, frame.clientHeight]; // kept, because asking makes the browser lay out the page
+      this.settle();
+      this.paint();
+    });
     this.resizes.observe(frame);
   }
 
@@ -68,9 +73,6 @@ class Canvas {
     scene.items.forEach((item, place) => {
       if (!this.cards.has(item.key)) this.cards.set(item.key, shape("g", {}, this.front));
       const card = this.cards.get(item.key);
-      const sign = item.folded ? "M-4 -2L0 2L4 -2" : "M-4 2L0 -2L4 2";
-      const title = item.folded ? "Show its parts (Space)" : "Hide its parts (Space)";
-      setMarkup(card, item.svg + (item.folded == null ? "" : handleMarkup("fold", item.w - 18, item.h, sign, title)));
       setAttributes(card, {
         id: `${this.prefix}-${place}`,
         class: `st-card ${item.style}`,
@@ -84,6 +86,20 @@ class Canvas {
       });
     });
     if (this.follows) this.settle();
+    this.paint();
+  }
+
+  // In a large tree, the cards out of sight stay empty.
+  paint() {
+    const { items } = this.scene;
+    const [left, top] = [-this.x / this.scale - MARGIN, -this.y / this.scale - MARGIN];
+    const [width, height] = this.size.map((length) => length / this.scale + 2 * MARGIN);
+    for (const { key, svg, folded, x, y, w, h } of items) {
+      const inSight = x + w > left && x < left + width && y + h > top && y < top + height;
+      const [sign, title] = folded ? ["M-4 -2L0 2L4 -2", "Show"] : ["M-4 2L0 -2L4 2", "Hide"];
+      const handle = folded == null ? "" : handleMarkup("fold", w - 18, h, sign, `${title} its parts (Space)`);
+      setMarkup(this.cards.get(key), inSight || items.length <= ALL_PAINTED ? svg + handle : "");
+    }
   }
 
   // Rings one item and keeps it in sight.
@@ -142,17 +158,18 @@ class Canvas {
   place(x, y, scale = this.scale) {
     Object.assign(this, { x, y, scale });
     this.world.setAttribute("transform", `translate(${Math.round(x)} ${Math.round(y)}) scale(${scale})`);
+    this.paint();
   }
 
   // Until the user pans or zooms, the view follows the tree, but never shrinks it past reading.
   settle() {
-    if (!this.scene || !this.frame.clientWidth || this.gesture) return;
+    if (!this.scene || !this.size[0] || this.gesture) return;
     if (this.follows) this.fit(SMALLEST_READABLE);
     this.reveal(this.items.get(this.current));
   }
 
   fit(smallest) {
-    const { clientWidth, clientHeight } = this.frame;
+    const [clientWidth, clientHeight] = this.size;
     const { width, height } = this.scene;
     const [above, largest] = this.view === "tree" ? [MARGIN, 1.1] : [VERDICT, 1.5];
     const room = clientHeight - above - FOOTER;
@@ -163,10 +180,10 @@ class Canvas {
   }
 
   reveal(item) {
-    if (!item || !this.frame.clientWidth) return;
+    if (!item || !this.size[0]) return;
     const within = (offset, start, size, room) =>
       Math.max(Math.min(offset, room - MARGIN - (start + size) * this.scale), MARGIN - start * this.scale);
-    const { clientWidth, clientHeight } = this.frame;
+    const [clientWidth, clientHeight] = this.size;
     this.place(within(this.x, item.x, item.w, clientWidth), within(this.y, item.y, item.h, clientHeight + MARGIN - FOOTER));
   }
 
@@ -175,7 +192,7 @@ class Canvas {
     this.place(this.x + dx, this.y + dy);
   }
 
-  zoom(factor, x = this.frame.clientWidth / 2, y = this.frame.clientHeight / 2) {
+  zoom(factor, x = this.size[0] / 2, y = this.size[1] / 2) {
     const scale = Math.min(Math.max(this.scale * factor, 0.03), 3);
     this.follows = false;
     this.place(x - ((x - this.x) * scale) / this.scale, y - ((y - this.y) * scale) / this.scale, scale);

@@ -88,7 +88,7 @@ const PAGE = `
       <div class="st-inline"><button class="st-main" data-do="load">Read these rows</button><button data-do="escape">Close</button></div>
     </div>
   </div>
-  <div class="st-message" role="status"></div>
+  <div class="st-message" role="status" tabindex="-1"></div>
   <div class="st-side">
     <div class="st-actions" role="toolbar" aria-label="Selected node">
       <button class="st-main" data-do="add" title="Add a part inside the selected node (A)">Add part</button>
