@@ -16,8 +16,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257", "cp1258"]
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp936", "cp949", "cp950"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_STRAY = re.compile("[\udc80-\udcff]")
 _WORD = re.compile(rb"[^\s,;\"]+")
 _SAMPLE = 100_000  # bytes that decide the encoding
 
@@ -68,6 +70,13 @@ def _refuse_binary(text: str) -> None:
 def _from_code_page(data: bytes, warnings: list[str]) -> str:
     """Digits and separators are the same in every code page, so a wrong guess can only garble names."""
     _refuse_binary(data[:_SAMPLE].decode("latin-1"))
+    text = data.decode("utf-8", "surrogateescape")
+    stray = _STRAY.search(text)
+    foreign = re.sub(r"[\x00-\x7f]+", "", text[:_SAMPLE])
+    if stray and len(_STRAY.findall(foreign)) < len(foreign) / 4:  # UTF-8, with a few bytes pasted in
+        line = text.count("\n", 0, stray.start()) + 1
+        warnings.append(f"Line {line} holds a character that is not UTF-8 like the rest; check its names.")
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
     first = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, first.start()) + 1 if first else 0
     words = [word for word in _WORD.findall(data[start : start + _SAMPLE]) if not word.isascii()]
@@ -93,5 +102,8 @@ def _likeliest_code_page(words: list[bytes]) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    could_be_latin = re.search(rb"[A-Za-z]", sample) is not None
+    best = from_bytes(sample, cp_isolation=_OTHER_PAGES + _LATIN_PAGES * could_be_latin).best()
+    if best and best.encoding == "cp949" and re.search("[\u4e00-\u9fff\uf900-\ufaff]", str(best)):
+        return "cp936"  # Chinese read as Korean comes out strewn with hanja, which Korean tables seldom use
     return best.encoding if best else "cp1252"

@@ -85,7 +85,8 @@ class Numerals:
         self.decimal = decimal
         self.bare_counts = False
         self.guess = ""  # a warning about the first number that was not certain
-        shown_marks, implied_marks = set(), set()
+        shown_marks: set[str] = set()
+        implied_marks: set[str] = set()
         with_points = []
         for cells, are_counts in ((counts, True), (amounts, False)):
             for cell in cells:

@@ -83,7 +83,8 @@ def parse_outline(text: str, first_line: int = 1) -> Tree:
     if not lines:
         raise InputError("The outline is empty. Start with a line such as 'my system: series'.")
     faults = Faults("Line")
-    entries, roots = [], []
+    entries: list[Entry] = []
+    roots: list[Entry] = []
     above: list[tuple[int, Entry]] = []
     for number, indent, line in lines:
         entry = Entry(number, "")

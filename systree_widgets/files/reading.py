@@ -64,7 +64,7 @@ def read(
     ... ''')
     <Tree 'pumps': parallel, 2 components>
     """
-    options = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
     if isinstance(source, str) and ("\n" in source or "\r" in source or not source.strip()):
         tree, notes = read_text(source, decimal=decimal)
     elif isinstance(source, str | os.PathLike):

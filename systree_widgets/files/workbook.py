@@ -137,7 +137,7 @@ def _not_calculated(values: Any, formulas: Any, stale: bool) -> set[tuple[int, i
         for column, (value, formula) in enumerate(zip(cells, written, strict=True))
         if formula.data_type == "f"
     }
-    if stale and all(cell.value == 0 for cell in saved.values()):
+    if stale and all(cell.value in (0, None) for cell in saved.values()):
         return set(saved)
     return {place for place, cell in saved.items() if cell.value is None and cell.data_type == "n"}
 

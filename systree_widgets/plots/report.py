@@ -156,7 +156,7 @@ def _result(found: Findings, warnings: list[str]) -> str:
     result = found.headline
     claim = result._sentence() if result else _NO_LIMIT
     notes = list(result.notes) if result else []
-    conflicts = [note for note in notes if result.disagreements and "disagree" in note]
+    conflicts = [note for note in notes if result and result.disagreements and "disagree" in note]
     page = f'<div class="box">{_p(claim, "claim")}{_verdict(found)}{_p(found.reason)}</div>'
     if warnings or conflicts:
         cautions = _list(warnings + conflicts)

@@ -60,7 +60,7 @@ def _demonstration(found: Findings, target: float) -> str:
             f"Run {counted(sum(plan.trials.values()), 'more trial')} at a cost of {cost_text(plan.cost)}. "
             f"If none fails, the {title} limit will be {confirmed._texts()['lower']}."
         )
-        notes = [note for note in notes if found.headline.method != "exact" or "approximate" not in note]
+        notes = [note for note in notes if confirmed.method != "exact" or "approximate" not in note]
         notes.append(
             f"The virtual system method found this plan and the {title} method confirmed it; "
             "a cheaper one may exist."

@@ -70,6 +70,7 @@ def test_unicode(encoding):
     [
         ("cp1252", "Größe des Kühlers à l’été"),
         ("cp1251", "Главный насос системы охлаждения"),
+        ("cp936", "冷却系统 水泵 阀门 传感器"),
         ("cp932", "冷却システムのポンプとバルブ"),
     ],
 )
@@ -276,3 +277,8 @@ def test_sources_that_cannot_be_read(tmp_path):
 def test_a_refusal_names_the_file():
     with pytest.raises(st.InputError, match="^mine.csv: Row 2: "):
         read_bytes(b"name,trials\na,-1", "mine.csv")
+
+
+def test_one_foreign_byte_does_not_garble_the_rest():
+    tree, (warning,) = reading("name,passed,trials,notes\nKühlgröße für Öl,4,5,".encode() + b"20\xb0C")
+    assert tree.name == "Kühlgröße für Öl" and "Line 2" in warning
