@@ -17,7 +17,7 @@ from ..model.errors import InputError, listed
 from ..model.tree import Tree, as_tree
 from ..model.wording import chance_text, percent_text
 from .assess import assess
-from .multiplier import MOST_STEPS, Crossing, Operator
+from .multiplier import MOST_STEPS, Crossing, Operator, delta_text
 from .profile import MAX_COMPONENTS, check_size, closed_form
 from .results import Result
 
@@ -46,7 +46,7 @@ class Iterates:
     _ending: str
 
     def __repr__(self) -> str:
-        return f"<Iterates at δ = {self.delta:.4g}: {self._ending}>"
+        return f"<Iterates at δ = {delta_text(self.delta)}: {self._ending}>"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -88,9 +88,8 @@ class FixedPoint:
         self._names = design.named(design.is_component)
         self._operator = operator = Operator(design)
         self._z = float(-special.ndtri((1 - confidence) / sides))
-        self._centre = Crossing(
-            True, 0.0, *(float(side[0]) for side in operator.system(operator.estimate)), 0.0
-        )
+        system = operator.system(operator.estimate)
+        self._centre = Crossing(True, 0.0, float(system.p[0]), float(system.q[0]), 0.0)
         self.estimate = self._centre.p
         p, q = operator.estimate
         self._error = math.hypot(
@@ -193,11 +192,7 @@ class FixedPoint:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = []
-        if perfect := self._design.named(self._design.is_component & (self._design.failures == 0)):
-            notes.append(
-                f"The operator holds {listed(perfect)} at a reliability of 1, for want of a failure."
-            )
+        notes = self._held_perfect()
         truth = self._profile_result
         for side, end in self._ends.items():
             text, found = truth._texts()[side], Chance(*np.array([end.p, end.q]))
@@ -211,18 +206,23 @@ class FixedPoint:
                 and not self.contraction_range[0] < end.delta < self.contraction_range[1]
             ):
                 notes.append(
-                    f"The {side} limit needs δ = {end.delta:.4g}, outside the contraction range. The "
-                    "iteration converges there all the same, and agrees with the true profile."
+                    f"The {side} limit needs δ = {delta_text(end.delta)}, outside the contraction "
+                    "range. The iteration converges there all the same, and agrees with the true profile."
                 )
         return tuple(notes)
+
+    def _held_perfect(self) -> list[str]:
+        perfect = self._design.named(self._design.is_component & (self._design.failures == 0))
+        note = f"The operator holds {listed(perfect)} at a reliability of 1, for want of a failure."
+        return [note] if perfect else []
 
     def _shortfall(self, side: str, end: Crossing) -> str:
         if end.log_ratio == 0:
             return f"The iteration cannot move the estimate, so it gives no {side} limit."
         tail = special.ndtr(-math.copysign(math.sqrt(-2 * end.log_ratio), self._z))
         return (
-            f"The iteration loses the path near δ = {end.delta:.2g}, where the confidence is only about "
-            f"{1 - self.sides * tail:.0%}, so it gives no {side} limit."
+            f"The iteration loses the path near δ = {delta_text(end.delta, 2)}, where the confidence is "
+            f"only about {1 - self.sides * tail:.0%}, so it gives no {side} limit."
         )
 
     @cached_property
@@ -255,13 +255,16 @@ class FixedPoint:
             rows.append(
                 [
                     f"{side} limit",
-                    *([texts[side], f"{end.delta:.4g}"] if end.reached else ["not reached", ""]),
+                    *([texts[side], delta_text(end.delta)] if end.reached else ["not reached", ""]),
                 ]
             )
         notes = list(self.notes)
         if self.contraction_range:
             notes.insert(
-                0, "Convergence is promised for δ from {:.4g} to {:.4g}.".format(*self.contraction_range)
+                0,
+                "Convergence is promised for δ from {} to {}.".format(
+                    *map(delta_text, self.contraction_range)
+                ),
             )
         sentence = (
             f"The fixed-point route for {self.tree.name!r}, at {percent_text(self.confidence)} confidence."

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Array, Chance, Indices, ratio
+from ..model.arrays import Array, Chance, Indices, Mask, ratio
 from ..model.custom import Custom
 from ..model.design import Design, Step
 
@@ -54,7 +54,7 @@ class Layout:
         self.sizes = np.maximum(trials[self.components], 1.0)[:, None]
         self.units = 0.5 / np.sqrt(self.sizes)  # a component's own standard error, as an angle
 
-    def with_ancestors(self, values: Array) -> Array:
+    def with_ancestors(self, values: Array | Mask) -> Array:
         """For each component, the sum of its value and those of all the nodes above it."""
         totals = np.array(values, dtype=float)
         for step in reversed(self.design.steps):
@@ -105,7 +105,7 @@ class Likelihood:
         rows = self.layout.tested
         return record_cost(self.passed[rows], self.failed[rows], every.p[rows], every.q[rows]).sum(axis=0)
 
-    def log_odds(self, every: Chance, rows: int | tuple[Indices, Indices] = 0) -> Array:
+    def log_odds(self, every: Chance, rows: int | Indices | tuple[Indices, Indices] = 0) -> Array:
         """The log odds of failure: what the search for a lower limit makes as large as it can."""
         return np.log(every.q[rows] + self.layout.floor) - np.log(every.p[rows] + self.layout.floor)
 

@@ -43,6 +43,10 @@ class Optimum:
     doubt: Array
     price: Array
 
+    @staticmethod
+    def empty(nodes: int, columns: int) -> Optimum:
+        return Optimum(Chance(*np.empty((2, nodes, columns))), *np.empty((3, columns)))
+
     def take(self, columns: Indices) -> Optimum:
         every = columns_of(self.every, columns)
         return Optimum(every, self.score[columns], self.doubt[columns], self.price[columns])
@@ -55,11 +59,12 @@ class Optimum:
 def descend(likelihood: Likelihood, start: Chance, budget: Budget | None, rough: bool = False) -> Optimum:
     """The local optimum from each start: of the cost, or with a budget of the system's reliability.
 
-    A rough descent takes a few cheap steps, enough to rank the starts.
+    A rough descent ignores how the components interact. Its steps are cheap, and enough to rank starts or to
+    solve a nearly linear problem.
     """
     nodes, total = likelihood.failed.shape
-    found = Optimum(Chance(*np.empty((2, nodes, total))), *np.empty((3, total)))
-    size = max(1, CACHED_VALUES // (nodes * (1 if rough else len(start.p) + 1)))
+    found = Optimum.empty(nodes, total)
+    size = max(1, CACHED_VALUES // (max(nodes, 12) if rough else nodes * (len(start.p) + 1)))
     with np.errstate(all="ignore"):  # a step that overflows is refused like any other bad step
         for first in range(0, total, size):
             part = slice(first, first + size)
@@ -97,9 +102,9 @@ class _Descent:
 
     def run(self, rough: bool) -> Optimum:
         going = np.arange(len(self.price))
-        found = Optimum(Chance(*np.empty((2, *self.every.p.shape))), *np.empty((3, len(going))))
+        found = Optimum.empty(*self.every.p.shape)
         last = _ROUGH_STEPS if rough else _MOST_STEPS
-        tolerance = 1e-6 if rough or self.goal else 1e-13  # the last step squares it
+        tolerance = 1e-6 if rough or self.goal else 1e-13  # the last step gains far more digits
         for count in range(last + 1):
             near = Expansion(self.likelihood, self.every, coupled=not rough)
             if count == 0 and self.goal:
@@ -159,7 +164,7 @@ class _Descent:
             inside = wanted < 0.1 * price
             # Carrying the wanted price forward would feed on itself wherever the step is damped.
             next_price = np.where(
-                inside, 0.1 * price, np.clip(np.minimum(wanted, 2 * fitted), 0.1 * price, None)
+                inside, 0.1 * price, np.maximum(np.minimum(wanted, 2 * fitted), 0.1 * price)
             )
             new_price = np.where(inside, 0.1 * price, wanted)
             step = step - (new_price - price + stiffening * excess) * across
@@ -183,11 +188,11 @@ class _Descent:
             return plan.price[columns] * excess + plan.penalty[columns] * charged**2 - odds
 
         before = merit(self.excess, self.odds, slice(None)) + noise
-        share = np.minimum(1.0, ratio(np.ones(1), np.abs(plan.step * self.layout.units).max(axis=0), 1.0))
+        share = 1 / np.fmax(np.abs(plan.step * self.layout.units).max(axis=0), 1.0)
         trying = np.arange(len(share))
         for attempt in range(14):
             columns = trying if attempt else slice(None)
-            step = np.nan_to_num(plan.step[:, columns] * share[columns])
+            step = _finite(plan.step[:, columns] * share[columns])
             every = self.likelihood.propagate(turned(self.layout, columns_of(point, columns), step))
             excess, odds = self._measure(every, columns)
             better = merit(excess, odds, columns) <= (before - 1e-2 * share * plan.promise)[columns]
@@ -204,9 +209,13 @@ class _Descent:
         stuck[trying] = self.damping[trying] > 1e3
         self.damping = np.where(share == 1, np.maximum(0.1 * self.damping, 1e-10), 4 * self.damping + 1e-4)
         self.damping[trying] = 100 * self.damping[trying] + 1
-        self.price = np.clip(plan.next_price, 1e-30, 1e3 * self.price)
+        self.price = np.minimum(np.maximum(plan.next_price, 1e-30), 1e3 * self.price)
         self.inside = plan.inside
         return stuck
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 def _dot(a: Array, b: Array) -> Array:
@@ -224,10 +233,10 @@ def _solve(matrix: Array, sides: Array, typical: Array) -> tuple[Array, Array]:
         solved, positive = _eliminate(matrix.copy(), sides.copy())
         hard = hard[~positive]
     if len(hard):
-        systems = np.nan_to_num(matrix[:, :, hard].T, posinf=0.0, neginf=0.0)
+        systems = _finite(matrix[:, :, hard].T)
         # Without this scaling, the rounding of one stiff component would swamp the others.
         scales = np.maximum(np.abs(np.diagonal(systems, 0, 1, 2)), typical[hard, None])[:, :, None] ** -0.5
-        values, vectors = np.linalg.eigh(np.nan_to_num(systems * scales * scales.swapaxes(1, 2)))
+        values, vectors = np.linalg.eigh(_finite(systems * scales * scales.swapaxes(1, 2)))
         vectors *= scales
         rounding = 1e-15 * np.abs(values).max(axis=1, keepdims=True) + 1e-300
         parts = vectors.swapaxes(1, 2) @ sides[:, :, hard].T
@@ -248,4 +257,4 @@ def _eliminate(matrix: Array, sides: Array) -> tuple[Array, Mask]:
         sides[:, row] /= matrix[row, row]
         sides[:, :row] -= matrix[:row, row] * sides[:, row, None]
     each = np.arange(size)
-    return sides, (matrix[each, each] > 0).all(axis=0)
+    return sides, matrix[each, each].min(axis=0) > 0

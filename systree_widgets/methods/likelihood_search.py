@@ -58,7 +58,16 @@ def least_reliable(likelihood: Likelihood, centre: Chance, budget: Budget) -> Op
     smooth = _smoothed(likelihood, start, budget.spare / 2)
     slopes = Expansion(likelihood, likelihood.propagate(smooth), coupled=False).importance
     blame = slopes * np.where(slopes > 0, smooth.q, smooth.p)
-    best = descend(likelihood, _spending(likelihood, start, blame, budget), budget)
+    suspects = _may_have_rivals(likelihood, budget.least + budget.spare)
+    if len(likelihood.layout.assemblies):
+        suspects |= _may_have_rivals(likelihood.mirror(), budget.least + budget.spare)
+    easy = ~suspects & (np.minimum(*start).min(axis=0) > 0) & (len(likelihood.layout.assemblies) == 0)
+    first, best = _spending(likelihood, start, blame, budget), Optimum.empty(*centre.p.shape)
+    for rough in np.unique(easy):
+        chosen = np.flatnonzero(easy == rough)
+        best.put(
+            chosen, descend(likelihood.take(chosen), columns_of(first, chosen), budget.take(chosen), rough)
+        )
 
     def rivals(part: Likelihood, every: Chance, outcomes: Indices) -> list[_Starts]:
         blames = _blames(part, every, budget.spare[outcomes] / 8)[0]
@@ -70,10 +79,7 @@ def least_reliable(likelihood: Likelihood, centre: Chance, budget: Budget) -> Op
         fresh = _Starts(*(side.reshape(blames.shape) for side in spent))
         return [fresh, *_reblamed(part, every), *_scattered(part, every)]
 
-    suspects = _may_have_rivals(likelihood, budget.least + budget.spare) | ~(best.doubt < 1e-6)
-    if len(likelihood.layout.assemblies):
-        suspects |= _may_have_rivals(likelihood.mirror(), budget.least + budget.spare)
-    _improve(likelihood, best, budget, suspects, rivals)
+    _improve(likelihood, best, budget, suspects | ~(best.doubt < 1e-9), rivals)
     return best
 
 
@@ -211,7 +217,7 @@ def _reblamed(likelihood: Likelihood, every: Chance) -> list[_Starts]:
     own = _smoothed(likelihood, likelihood.own_rates(point), 0.01)
     worse = (likelihood.log_odds(every, rows) >= likelihood.log_odds(likelihood.propagate(own), rows))[None]
     blame, credit = _blames(likelihood, every, 0.1)
-    blames = within * np.where(worse, blame[:, culprits], -credit[:, culprits])
+    blames = np.where(within, np.where(worse, blame[:, culprits], -credit[:, culprits]), 0.0)
     shape, outcomes = blames.shape, every.p.shape[1]
     blames = blames.reshape(len(blames), -1)
     base = Chance(

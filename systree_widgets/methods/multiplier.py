@@ -36,6 +36,14 @@ class Crossing(NamedTuple):
     log_ratio: float
 
 
+def delta_text(delta: float, digits: int = 4) -> str:
+    """
+    >>> delta_text(34.5353), delta_text(-2499.7, digits=2)
+    ('34.54', '-2,500')
+    """
+    return f"{float(f'{delta:.{digits}g}'):z,g}"
+
+
 class Operator:
     """A(p, δ) for a tree whose components, and nothing else, are tested. Points are (components, columns)."""
 
@@ -74,7 +82,7 @@ class Operator:
             inside = (np.minimum(*moved) >= 0).all(axis=0)
             change = np.where(moved.q < moved.p, moved.q - point.q, moved.p - point.p)
             settled = inside & (np.abs(change) <= _SETTLED * np.minimum(*moved)).all(axis=0)
-            yield going, moved, settled
+            yield going, moved, np.asarray(settled)
             still = np.flatnonzero(inside & ~settled)
             if not len(still):
                 return

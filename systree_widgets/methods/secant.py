@@ -29,7 +29,7 @@ def increasing_root(
         value = function(x, which)
         for _ in range(steps):
             low, high = np.where(value < 0, x, low), np.where(value < 0, high, x)
-            moved = x - np.clip(np.nan_to_num(value / slopes), -_LONGEST_STEP, _LONGEST_STEP)
+            moved = x - np.fmax(np.fmin(value / slopes, _LONGEST_STEP), -_LONGEST_STEP)
             stray = ((moved < low) | (moved > high)) & np.isfinite(high - low)
             roots[which] = moved = np.where(stray, (low + high) / 2, moved)
             going = (np.abs(value) > tolerance) & (moved != x)

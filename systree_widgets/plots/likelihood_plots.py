@@ -82,7 +82,7 @@ def multiplier_curves(route: FixedPoint, *, ax: Axes | None = None) -> Axes:
     )
     right.plot(curves.delta, curves.log_ratio, color=ORANGE, linestyle="-.", label="Λ")
     cut = -(route._z**2) / 2
-    right.axhline(cut, color=GREY, linestyle="--", linewidth=1, label="cut at −z²/2")
+    right.axhline(cut, color=ORANGE, linestyle=":", linewidth=1, label="cut for Λ, at −z²/2")
     if ends := [end for end in route._ends.values() if end.reached]:
         deltas = [end.delta for end in ends]
         label = "limits" if len(ends) > 1 else "limit"

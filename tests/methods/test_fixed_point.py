@@ -99,7 +99,7 @@ def test_a_path_that_folds_back_gives_no_limit():
     """δ = λ/(1 - h) is greatest at λ = 50/49 here, where W is 1.2, short of the cut of 1.64."""
     route = st.fixed_point(st.parallel("s", *parts((99, 100), (99, 100))))
     assert (route.converged, route.lower, route.delta_lower) == (False, None, None)
-    assert "loses the path near δ = 2.5e+03" in route.notes[0]
+    assert "loses the path near δ = 2,500" in route.notes[0]
     assert 80 < int(re.search(r"about (\d+)%", route.notes[0])[1]) <= 100 * stats.norm.cdf(1.24**0.5)
     assert "lower=None" in repr(route) and "not reached" in route._repr_html_()
 

@@ -168,6 +168,14 @@ def test_the_largest_counts():
     )
 
 
+def test_a_cliff_that_the_estimate_cannot_feel():
+    """The slope in the cell underflows to 0 at the estimate, yet the region reaches past 0.8."""
+    cell, valve = parts((90, 100), (58, 60))
+    tree = st.series("s", st.copies("array", cell, n=10**6, k=800_000), valve)
+    assert assess(tree).lower == pytest.approx(binomial_limit(58, 60))
+    assert assess(tree, 0.9999).lower < 1e-100
+
+
 def test_closed_forms_for_copies_and_for_system_tests_alone():
     assert assess(st.example("shuttle_joints")).lower == pytest.approx(binomial_limit(129, 138) ** 6)
     blind = st.k_out_of_n("s", 2, *(st.component(name) for name in "abc"), passed=17, trials=20)

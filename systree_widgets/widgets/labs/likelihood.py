@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 
 from ...course.examples import example
 from ...methods.fixed_point import FixedPoint, Iterates, fixed_point
+from ...methods.multiplier import delta_text
 from ...methods.results import Result
 from ...model.builders import series
 from ...model.errors import InputError, listed
@@ -101,6 +102,7 @@ class LikelihoodLab(Lab):
             f"The true profile gives a {percent_text(confidence)} lower limit of {result._texts()['lower']}."
         ]
         lines.append(_run_text(route, run))
+        lines += route._held_perfect()
         if self._left_out:
             lines.append(
                 f"The tests of {listed(self._left_out)} are left out, as the paper has only parts' tests."
@@ -123,14 +125,14 @@ def _mark(ax: Axes, result: Result, run: Iterates) -> None:
 
 
 def _run_text(route: FixedPoint, run: Iterates) -> str:
-    text = f"At δ = {run.delta:.4g} the iteration {run._ending}"
+    text = f"At δ = {delta_text(run.delta)} the iteration {run._ending}"
     if run.log_ratio is not None:
         text += f", where W = {-2 * run.log_ratio:z.2f}; the cut is {route._z**2:.2f}"
     if route.contraction_range is None:
         return f"{text}. The paper promises nothing for copies or a custom function."
     low, high = route.contraction_range
     where = "inside" if low < run.delta < high else "outside"
-    return f"{text}. This δ is {where} the contraction range, {low:.3g} to {high:.3g}."
+    return f"{text}. This δ is {where} the contraction range, {delta_text(low)} to {delta_text(high)}."
 
 
 def _reach(route: FixedPoint) -> float:
