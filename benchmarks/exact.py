@@ -13,7 +13,7 @@ from systree_widgets.methods.exact_ranking import Order
 from systree_widgets.methods.exact_search import search
 
 sys.path.append(str(Path(__file__).parent.parent))
-from tests.support import parts, random_tree, reference  # noqa: E402
+from tests.support import parts, random_tree, reference
 
 SIX = parts((5, 5), (5, 6), (6, 6), (4, 6), (6, 6), (5, 6))  # 100,842 outcomes
 PAIRS = [st.parallel(f"pair {i}", *SIX[i : i + 2]) for i in (0, 2, 4)]

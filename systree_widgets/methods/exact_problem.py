@@ -74,8 +74,9 @@ def _reach(design: Design, corner: Sets, alpha: float) -> Array:
     worst = np.ones(len(design))
     for count in corner.counts():
         if count.trials:
-            worst[count.row] = binomial_lower(*count.tallies[-1], min(alpha, 1 - alpha) / 2).q
+            passed, failed = count.tallies[-1]
+            worst[count.row] = binomial_lower(passed, failed, min(alpha, 1 - alpha) / 2).q
     grid = np.geomspace(1e-12, DEAD, 600)
     alone = from_angles(design, np.eye(len(design.components))[:, :, None] * grid)
-    beyond = (alone.q > worst[:, None, None]).any(axis=0)
+    beyond = np.asarray((alone.q > worst[:, None, None]).any(axis=0))
     return np.where(beyond.any(axis=1), grid[beyond.argmax(axis=1)], DEAD)

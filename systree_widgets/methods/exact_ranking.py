@@ -164,7 +164,7 @@ class Order:
 
     @cached_property
     def _full_ranking(self) -> Ranking:
-        counts = [
+        counts: list[list[Part]] = [
             [self._count(row, self.trials[row]) for row in half if isinstance(row, int)]
             for half in self._halves()
         ]

@@ -180,7 +180,7 @@ class Sets:
     @classmethod
     def trimmed(cls, left: Part, right: Part, inside: Mask, complement: bool = False) -> Sets:
         """Without the states that no set uses."""
-        used = inside.any(axis=0)
+        used = np.asarray(inside.any(axis=0))
         used[0, 0] = True  # so that no part is left empty
         rows, columns = np.flatnonzero(used.any(axis=1)), np.flatnonzero(used.any(axis=0))
         marks = np.ascontiguousarray(inside[:, rows][:, :, columns], dtype=float)
