@@ -80,18 +80,6 @@ class DecisionDiagram:
             out[columns] = covariance[START, START]
         return out.reshape(p.shape[1:])
 
-    def deciding_states(self, part: int, parts: int) -> int:
-        """In how many states of the other parts this part decides the outcome, as an exact integer."""
-
-        def working_states(answer_is_works: bool) -> int:
-            ways = np.array([0, 1], dtype=object)
-            for layer in reversed(self.layers):
-                up, down = ways[layer.if_works], ways[layer.if_fails]
-                ways = up + down if layer.part != part else up if answer_is_works else down
-            return int(ways[START])
-
-        return (working_states(True) - working_states(False)) << (parts - len(self.layers))
-
     def _upward(self, p: Array, q: Array, with_gaps: bool = True) -> Iterator[tuple[Layer, Chance, Array]]:
         """Last layer first: each state's chance of working, and how much this layer's part changes it."""
         works = np.array([[0.0], [1.0]])

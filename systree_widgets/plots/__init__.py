@@ -5,6 +5,7 @@ from ..model.lazy import lazy_exports as _lazy_exports
 __getattr__, __dir__, __all__ = _lazy_exports(
     __name__,
     {
+        "literal": ".style",
         "limits": ".comparison_plots",
         "coverage_curve": ".coverage_plots",
         "coverage_map": ".coverage_plots",
