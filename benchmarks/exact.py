@@ -47,19 +47,21 @@ def refusal() -> None:
 
 
 def audit(components: int, trees: int = 25) -> None:
-    """On random trees: the share proved, and the most that a search twice the widest one in use gains."""
-    rng, proved, gains = np.random.default_rng(components), 0, []
+    """On random trees: how much is proved, and what a search twice as wide as the widest in use gains."""
+    rng, gaps, gains = np.random.default_rng(components), [], []
     while len(gains) < trees:
         tree = random_tree(rng, components, most_trials=36 // components, upper_tests=0.3)
         design = tree._design
         order, failures = Order(design, design.trials, 0.1, upper=False), design.failures[:, None]
         if order.outcomes > 100_000 or (result := st.assess(tree, "exact")).lower == 0:
             continue
-        proved += result.proved_lower is not None and result.lower - result.proved_lower < 1e-5
+        gaps.append(result.lower - (result.proved_lower or 0.0))
         ranking = order.ranking(failures)
         wider = search(Problem.of(ranking, ranking.ranks(failures)), breadth=24).value[0]
         gains.append(result.lower - 1 / (1 + np.exp(-wider)))
-    report(f"{trees} random trees of {components} components: proved to 0.00001", 100 * proved / trees, "%")
+    proved = 100 * np.mean(np.array(gaps) < 1e-5)
+    report(f"{trees} random trees of {components} components: proved to 0.00001", proved, "%")
+    report("the median gap from the limit down to what is proved", np.median(gaps), "")
     report("the most that a far wider search lowers one of those limits", max(0, *gains), "", at_most=1e-5)
 
 
