@@ -1,6 +1,7 @@
 """Dragging a slider in real JupyterLab: the time from an input event to the new picture.
 
 Run from the repository's root, with the test extras and Chromium: ``python benchmarks/dragging.py``.
+Name some labs after it to time only those.
 """
 
 import statistics
@@ -40,6 +41,7 @@ def slider():
 """
 LIVE = "LiveFigure(draw, passed=slider())"
 INTERACT = "ipywidgets.interact(with_pyplot, passed=slider());"
+RETINA = "%config InlineBackend.figure_format = 'retina'"
 LABS = ["OneComponentLab", "VirtualSystemLab", "LifetimeLab", "LikelihoodLab", "BayesLab", "AllocationLab"]
 LABS += ["CoverageLab"]
 
@@ -48,8 +50,10 @@ MOVE = """async (output, [label, step]) => {
     const sliders = [...output.querySelectorAll("input[type=range]")].filter((each) => each.offsetParent);
     const slider = sliders.find((each) => each.ariaLabel === label && !each.disabled)
         ?? sliders.find((each) => !each.disabled);
-    const loaded = new Promise((done) =>
-        output.addEventListener("load", () => done(performance.now()), {capture: true, once: true}));
+    const loaded = new Promise((done, fail) => {
+        output.addEventListener("load", () => done(performance.now()), {capture: true, once: true});
+        setTimeout(() => fail(new Error(`No new picture came: ${output.innerText}`)), 60000);
+    });
     const next = slider.valueAsNumber + step;
     const start = performance.now();
     slider.value = next < 0 || next > slider.max ? next - 2 * step : next;
@@ -75,24 +79,31 @@ def median_times(notebook, cells, label="passed"):
     return [(statistics.median(took for took, _ in timed[WARM_UP:]), timed[0][1]) for timed in moves]
 
 
-def main():
+def close(jupyter):
+    if errors := jupyter.close_notebooks():
+        raise RuntimeError(f"The browser or the kernel reported errors: {errors}")
+
+
+def against_interact(jupyter, scale, screen, formats=""):
+    notebook = jupyter.open([SET_UP + formats, LIVE, INTERACT], height=1800, scale=scale)
+    (live, _), (interact, _) = median_times(notebook, [1, 2])
+    report(f"LiveFigure, {screen}", live, "ms", at_most=50)
+    report(f"interact, {screen}", interact, "ms")
+    report(f"interact / LiveFigure, {screen}", interact / live, "times", at_least=5)
+    close(jupyter)
+
+
+def main(chosen):
     with jupyter_lab() as jupyter:
-        for scale, screen, formats in (
-            (1, "ordinary screen", ""),
-            (2, "high-density screen", "%config InlineBackend.figure_format = 'retina'"),
-        ):
-            notebook = jupyter.open([SET_UP + formats, LIVE, INTERACT], height=1800, scale=scale)
-            (live, _), (interact, _) = median_times(notebook, [1, 2])
-            report(f"LiveFigure, {screen}", live, "ms", at_most=50)
-            report(f"interact, {screen}", interact, "ms")
-            report(f"interact / LiveFigure, {screen}", interact / live, "times", at_least=5)
-            assert jupyter.close_notebooks() == []
-        for lab in sys.argv[1:] or LABS:
+        if not chosen:
+            against_interact(jupyter, 1, "ordinary screen")
+            against_interact(jupyter, 2, "high-density screen", RETINA)
+        for lab in chosen or LABS:
             notebook = jupyter.open([f"import systree_widgets as st\nst.widgets.{lab}()"])
             [(took, label)] = median_times(notebook, [0], "confidence")
             report(f"{lab}, moving “{label}”", took, "ms")
-            assert jupyter.close_notebooks() == []
+            close(jupyter)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
