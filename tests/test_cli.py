@@ -94,7 +94,7 @@ def test_report_writes_a_page_and_spares_the_table(run, tmp_path):
     ("words", "message"),
     [
         (["assess", "missing.csv"], "missing.csv"),
-        (["assess", ROOT], "folder"),
+        (["assess", ROOT], "cannot be opened"),
         (["assess", COOLING, "--confidence", "90"], "write 0.9"),
         (["assess", COOLING, "--confidence", "high"], "--confidence"),
         (["assess", COOLING, "--method", "exakt"], "Did you mean 'exact'"),

@@ -90,6 +90,7 @@ def _finish(
     references += [(ax.axvline, *line) for line in (vlines or {}).items()]
     for place, (draw, label, at) in enumerate(references):
         draw(at, color=GREY, linewidth=1, linestyle=DASHES[place % 7], label=literal(label))
+    ax.autoscale_view()  # else a reference line can end up under an axis
     ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
     if len(ax.get_legend_handles_labels()[0]) > 1:
         ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)

@@ -17,7 +17,7 @@ from .beta import binomial_lower, binomial_upper
 SizeRule = Callable[[Structure, Chance, Array, Chance], Array]
 
 POOLED_COLUMNS = {
-    "inherited_trials": "from its parts",
+    "inherited_trials": "trials from parts",
     "virtual_trials": "virtual trials",
     "virtual_passed": "virtual passes",
     "estimate": "estimate",

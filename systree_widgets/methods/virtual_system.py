@@ -11,15 +11,14 @@ import numpy as np
 
 from ..model.arrays import Array, Chance, ratio
 from ..model.design import Design
-from ..model.errors import InputError, listed
+from ..model.errors import InputError
 from ..model.structures import Structure
-from ..model.wording import amount_text, counted
 from .base import Explanation, Limits, Method, Outcomes
 from .beta import binomial_lower
 from .pooling import POOLED_COLUMNS, Pooled, explain_pooling, pool, pooled_limits
+from .virtual_system_notes import weakest_and_notes
 
 _MOST_TRIALS = 1e300  # stands in for a size that overflows, as for hundreds of parts in parallel
-FEW_FAILURES = 5
 
 
 def printed_size(structure: Structure, child: Chance, sizes: Array, parent: Chance) -> Array:
@@ -102,89 +101,10 @@ class VirtualSystem(Method):
         pooled, boundary = limits.working
         explanation = explain_pooling(tests, pooled, binomial_lower(pooled.passed, pooled.failed, alpha))
         shares = uncertainty_shares(tests, pooled)[:, 0]
-        cap = _capping_row(tests.design, pooled) if boundary == "guarded" else None
-        weakest = cap if cap is not None else int(np.argmax(np.where(tests.design.is_component, shares, -1)))
         explanation.columns["uncertainty_share"] = shares
-        explanation.details["weakest"] = tests.design.names[weakest] if shares[weakest] > 0 else None
-        if pooled.inherited[0, 0] > 0:
-            if len(tests.design.components) > 1:
-                share = shares[weakest] if cap is None else None
-                explanation.notes.append(_weakest_note(tests, pooled, weakest, share))
-            if boundary == "guarded":
-                explanation.notes += _escaped_cap_notes(tests, pooled)
-            explanation.notes += _caution_notes(tests, pooled, boundary)
+        explanation.details["weakest"], notes = weakest_and_notes(tests, pooled, shares, boundary)
+        explanation.notes += notes
         return explanation
-
-
-def _capping_row(design: Design, pooled: Pooled) -> int | None:
-    """The perfect node whose size the root inherits through the guard's cap, if there is one."""
-    sizes, found, row = pooled.trials[:, 0], None, 0
-    while (structure := design.nodes[row]._structure) is not None:
-        children = np.array([design.rows[child.name] for child in design.nodes[row].children])
-        caps = structure.critical(len(children)) & (pooled.failed[children, 0] == 0)
-        caps &= (sizes[children] == pooled.inherited[row, 0]) & (sizes[children] > 0)
-        if not caps.any():
-            break
-        found = row = int(children[np.argmax(caps)])
-    return found
-
-
-def _weakest_note(tests: Outcomes, pooled: Pooled, row: int, share: float | None) -> str:
-    name = tests.design.names[row]
-    trials = counted(pooled.trials[row, 0], "trial" if tests.design.is_component[row] else "virtual trial")
-    if share is None:
-        return (
-            f"The evidence on {name!r} limits this result: it never failed, but {trials} cannot vouch for "
-            "more than that many trials of the whole."
-        )
-    return f"Of the components, {name!r} ({trials}) adds the most uncertainty: {share:.0%} of the variance."
-
-
-def _escaped_cap_notes(tests: Outcomes, pooled: Pooled) -> list[str]:
-    """The guard caps only a perfect node's own parent, so a subsystem with failures can hide the node."""
-    sizes, perfect = pooled.trials[:, 0], pooled.failed[:, 0] == 0
-    cap, source = np.where(perfect, sizes, np.inf), np.arange(len(sizes))
-    for structure, rows, children in tests.design.steps:
-        caps = np.where(structure.critical(len(children))[:, None], cap[children], np.inf)
-        least = children[caps.argmin(axis=0), np.arange(len(rows))]
-        cap[rows] = np.where(perfect[rows], sizes[rows], tests.trials[rows] + caps.min(axis=0))
-        source[rows] = np.where(perfect[rows], rows, source[least])
-    if sizes[0] <= 1.2 * cap[0]:
-        return []
-    return [
-        f"The system cannot work without {tests.design.names[source[0]]!r}, which rests on "
-        f"{counted(cap[0], 'trial')}, yet this result counts as {amount_text(sizes[0])}: the guard does not "
-        "reach through a subsystem that has failures. The limit may be too high; check it with method='exact'."
-    ]
-
-
-def _caution_notes(tests: Outcomes, pooled: Pooled, boundary: str) -> list[str]:
-    design = tests.design
-    used = np.r_[False, pooled.inherited[design.parents[1:], 0] > 0]
-    extreme = used & ((pooled.failed[:, 0] == 0) | (pooled.passed[:, 0] == 0))
-    if (extreme & design.is_component).any():
-        extreme &= design.is_component
-    notes = []
-    if names := design.named(extreme):
-        start = f"{listed(names)} had no failures or no passes"
-        if (pooled.passed[extreme] > 0).all():
-            start = f"{listed(names)} had no failures"
-        if boundary == "guarded":
-            notes.append(
-                f"{start}, where the paper's formula forgets how little was tested. A guard was applied; "
-                "it is this library's own, not Zheng's, and no guarantee of the stated confidence."
-            )
-        else:
-            notes.append(
-                f"{start}, and the formula as printed forgets how little was tested, so this limit may be "
-                "far too high. The default, boundary='guarded', allows for it."
-            )
-    if (failures := tests.failures.sum()) < FEW_FAILURES:
-        notes.append(
-            f"This is a large-sample method and the data hold {counted(failures, 'failure')}; "
-            "method='exact' guarantees its confidence."
-        )
-    return notes
 
 
 METHOD = VirtualSystem()

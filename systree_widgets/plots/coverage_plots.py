@@ -59,6 +59,8 @@ def coverage_curve(
             ax.fill_between(x, *band, color=style["color"], alpha=0.2, linewidth=0)
     for level in sorted({study.confidence for study in studies}):
         ax.axhline(level, color=GREY, linewidth=1, label=f"promised, {level:g}")
+        ax.update_datalim([(x[0], level)])  # else the line can end up under the axis
+    ax.autoscale_view()
     ax.set(xlabel=literal(xlabel), ylabel="true coverage")
     ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
     return ax

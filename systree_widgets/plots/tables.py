@@ -16,7 +16,7 @@ _CHANCES = {"estimate": "unreliability", "lower": "unreliability_upper"}  # each
 
 
 def escaped(text: object) -> str:
-    """Text for HTML. Notebooks typeset what lies between two dollar signs in one element, so each gets its own."""
+    """Text for HTML. Notebooks typeset what lies between two $ in one element, so each gets its own."""
     safe = html.escape(str(text))
     return safe.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
@@ -25,7 +25,9 @@ def table_html(headings: Sequence[object], rows: Iterable[Sequence[object]], tex
     """A table whose first columns are words, on the left, and whose others are numbers."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
-        sides = itertools.chain(["left"] * text_columns, itertools.repeat("right"))
+        # A name that wraps would lose the indent that shows its level.
+        words = ["left;white-space:nowrap"] * min(1, text_columns) + ["left"] * (text_columns - 1)
+        sides = itertools.chain(words, itertools.repeat("right"))
         return "".join(
             f'<{tag} style="text-align:{side}">{escaped(cell)}</{tag}>'
             for cell, side in zip(cells, sides, strict=False)

@@ -161,3 +161,10 @@ def test_a_short_perfect_record_hidden_in_a_subsystem_gets_a_warning():
     assert "cannot work without" not in " ".join(flat.notes)
     backed = st.assess(st.series("S", st.series("inner", a, b, passed=900, trials=1000), c))
     assert "cannot work without" not in " ".join(backed.notes)
+
+
+def test_redundant_copies_with_few_failures_cover_too_seldom_and_say_so():
+    tree = st.copies("S", *parts((19, 20)), n=3, k=1)
+    assert st.worst_coverage(tree).probability < 0.85
+    assert "spares in 'S'" in " ".join(st.assess(tree).notes)
+    assert "spares" not in " ".join(st.assess(tree.with_record("c0", passed=950, trials=1000)).notes)
