@@ -33,7 +33,7 @@ def gaps() -> None:
 
 
 def calibration() -> None:
-    """Errors against quadrature, in units of the reported error. With 16 islands, theory gives 1.07."""
+    """Errors against quadrature, in units of the reported error."""
     pair = (46, 50), (26, 30)
     cases = {
         f"parallel pair with {passed}/20 of its own": (

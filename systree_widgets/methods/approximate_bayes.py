@@ -17,7 +17,7 @@ from ..model.errors import InputError, listed
 from ..model.wording import chance_text
 from .base import Explanation, Limits, Method, Outcomes
 from .beta import beta_quantile
-from .moment_matching import Beta, gauss_nodes, matched_beta
+from .moment_matching import NEARLY_ZERO, Beta, gauss_nodes, matched_beta
 from .priors import Priors, component_priors
 
 _DOMINATES = 1.5  # posterior standard deviations by which the priors move the estimate
@@ -107,7 +107,7 @@ def _approximation_notes(tests: Outcomes, prior: Beta, posterior: Beta) -> list[
     p, q = posterior.mean
     tail = np.ones(len(design))
     rows = ~design.is_component & (tests.trials > 0) & (np.minimum(*prior) < 1e10)
-    a, b = np.clip(prior.at(rows), 1e-30, 1e100)
+    a, b = np.clip(prior.at(rows), NEARLY_ZERO, 1e100)
     below = np.where(a < b, special.betainc(a, b, p[rows]), special.betainc(b, a, q[rows]))
     tail[rows] = np.minimum(below, 1.0 - below)
     if strained := design.named(tail < _FAR_TAIL):

@@ -12,7 +12,7 @@ from ..model.design import Design
 from .approximate_bayes import before_any_test, climb
 from .assess import recorded_tests
 from .full_bayes import DRAWS, Marginal, Sampler
-from .moment_matching import Beta
+from .moment_matching import NEARLY_ZERO, Beta
 from .priors import component_priors
 
 
@@ -41,7 +41,7 @@ def full_belief(design: Design, row: int, tail: float, prior: Any = None, draws:
 
 def mean_density(law: Beta, edges: Array) -> Array:
     """The density averaged over each cell, which stays finite where the density does not."""
-    a, b = np.maximum(law, 1e-30)
+    a, b = np.maximum(law, NEARLY_ZERO)
     if min(a, b) > 1e10:  # scipy's incomplete beta function is slow here, and the law is normal
         below = special.ndtr((edges - law.mean.p) / law.deviation)
     elif b > 1e12 * max(a, 1.0):

@@ -21,6 +21,7 @@ from ..model.wording import counted
 from .approximate_bayes import METHOD as APPROXIMATE
 from .approximate_bayes import prior_notes
 from .base import Explanation, Limits, Method, Outcomes
+from .moment_matching import NEARLY_ZERO
 from .posterior_target import SMALLEST, Target
 from .priors import Priors, component_priors
 from .tempering import ISLANDS, Sample, Tempering, effective_draws
@@ -90,7 +91,7 @@ class Sampler:
 
     def sample(self, failures: Array) -> Sample:
         target = Target(self.design, self.priors, self.trials, failures)
-        if len(target.tested) and (improper := target.shapes.min(axis=0) == 0).any():
+        if len(target.tested) and (improper := target.shapes.min(axis=0) < NEARLY_ZERO).any():
             names = [self.design.names[row] for row in self.design.components[improper]]
             raise InputError(
                 f"A prior shape of 0 leaves {listed(names)} with no distribution to draw from; give a "

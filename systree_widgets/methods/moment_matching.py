@@ -17,7 +17,7 @@ from ..model.errors import InputError
 from ..model.structures import Copies, Parallel, Series, Structure
 from .virtual_system import printed_size
 
-_NEARLY_ZERO = 1e-30  # a shape of 0 is taken as the limit of small shapes
+NEARLY_ZERO = 1e-30  # a shape of 0 is taken as the limit of small shapes
 _LARGEST_SIZE = 1e300
 _SMALLEST_VARIANCE = 1e-290
 _MOST_NODES = 32  # of a Gauss rule, for each child
@@ -47,7 +47,7 @@ class Beta(NamedTuple):
 
 def matched_beta(structure: Structure, children: Beta) -> Beta:
     """The induced prior of a node. The children lie along axis 0."""
-    inside = Beta(np.maximum(children.a, _NEARLY_ZERO), np.maximum(children.b, _NEARLY_ZERO))
+    inside = Beta(np.maximum(children.a, NEARLY_ZERO), np.maximum(children.b, NEARLY_ZERO))
     if isinstance(structure, Series | Parallel):
         mean = structure.evaluate(*children.mean)
         size = _product_size(*(inside if isinstance(structure, Series) else inside[::-1]))
@@ -62,7 +62,7 @@ def matched_beta(structure: Structure, children: Beta) -> Beta:
             mean = Chance(np.where(certain, plain.p, mean.p), np.where(certain, plain.q, mean.q))
     if (lost := np.isinf(size)).any():  # the variance is below what a float holds: take its first order
         size = np.where(lost, printed_size(structure, inside.mean, inside.size + 1.0, mean), size)
-    size = np.clip(size, _NEARLY_ZERO, _LARGEST_SIZE)
+    size = np.clip(size, NEARLY_ZERO, _LARGEST_SIZE)
     return Beta(size * mean.p, size * mean.q)
 
 

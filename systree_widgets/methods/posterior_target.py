@@ -9,6 +9,7 @@ from scipy import special
 
 from ..model.arrays import Array, Chance, Mask
 from ..model.design import Design
+from .moment_matching import NEARLY_ZERO
 from .priors import Density, Priors
 
 SMALLEST = 1e-300  # a chance is raised to this before its log is taken
@@ -81,9 +82,7 @@ class Target:
         a, b = self.reference[:, place] + heat * (self.shapes[:, place] - self.reference[:, place])
         if place in self.densities:
             return _tabulated_log_odds(rng, self.densities[place], a, b, heat, size)
-        if min(a, b) == 0:
-            return np.full(size, np.inf if a > 0 else -np.inf)
-        return beta_log_odds(rng, a, b, size)
+        return beta_log_odds(rng, max(a, NEARLY_ZERO), max(b, NEARLY_ZERO), size)
 
     def log_own(self, draws: Draws) -> Array:
         a, b = self.shapes - self.reference
