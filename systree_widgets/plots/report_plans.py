@@ -76,7 +76,8 @@ def _plan_for(found: Findings, target: float) -> tuple[DemonstrationPlan, Any]:
     A search by a slow method can take minutes. So a quick method plans, and aims higher each time that the
     slow one finds its plan short. The steps grow, because the exact limit can stay level for a while.
     """
-    name = found.headline.method if found.headline else FALLBACK
+    # With no limit yet, plan for the method that will head the report once the tests are in.
+    name = found.headline.method if found.headline else found.method or "exact"
     settings: dict[str, Any] = {"confidence": found.confidence, "mission_time": found.mission_time}
     if not find_method(name).slow:
         return demonstration_plan(found.tree, target, method=name, **settings), None

@@ -71,7 +71,7 @@ def test_the_plan_reaches_the_target_by_the_headline_method():
 def test_one_untested_component_gets_a_plan_and_no_limit():
     page = sections(st.component("valve"), 0.95, target=0.95)
     assert "No limit can be stated" in page["result"] and "'valve' has no test results" in page["result"]
-    assert "59 more trials" in page["plans"]
+    assert "59 more trials" in page["plans"] and "the exact limit will be 0.9505" in page["plans"]
 
 
 def test_priors_alone_never_make_the_headline():
