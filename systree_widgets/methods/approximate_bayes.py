@@ -147,12 +147,14 @@ class ApproximateBayes(Method):
         betas = climb(tests, priors)
         root = betas.posterior.at(0)
         top = beta_quantile(root.a, root.b, alpha, from_top=True) if upper else None
-        return Limits(root.mean, beta_quantile(*root, alpha), top, (priors, betas))  # (1.9) and (1.8)
+        return Limits(
+            root.mean, beta_quantile(root.a, root.b, alpha), top, (priors, betas)
+        )  # (1.9) and (1.8)
 
     def explain(self, tests: Outcomes, limits: Limits, alpha: float) -> Explanation:
         priors, betas = limits.working
         prior, posterior = (law.at((slice(None), 0)) for law in betas)
-        mean, lower = posterior.mean, beta_quantile(*posterior, alpha)
+        mean, lower = posterior.mean, beta_quantile(posterior.a, posterior.b, alpha)
         notes = prior_notes(tests, priors, (mean.p[0], mean.q[0]), posterior.deviation[0])
         return Explanation(
             notes=notes + _approximation_notes(tests, prior, posterior),

@@ -82,7 +82,7 @@ class Target:
         a, b = self.reference[:, place] + heat * (self.shapes[:, place] - self.reference[:, place])
         if place in self.densities:
             return _tabulated_log_odds(rng, self.densities[place], a, b, heat, size)
-        return beta_log_odds(rng, max(a, NEARLY_ZERO), max(b, NEARLY_ZERO), size)
+        return beta_log_odds(rng, np.maximum(a, NEARLY_ZERO), np.maximum(b, NEARLY_ZERO), size)
 
     def log_own(self, draws: Draws) -> Array:
         a, b = self.shapes - self.reference
