@@ -13,7 +13,6 @@ from ..methods.full_bayes import Marginal
 from ..methods.moment_matching import Beta
 from ..model import checks
 from ..model.tree import Tree, as_tree
-from ..model.wording import percent_text
 from .style import BLUE, GREEN, GREY, ORANGE, axes, literal
 
 if TYPE_CHECKING:
@@ -86,11 +85,11 @@ def draw_beliefs(
         ax.plot(middles, before, "--", color=GREEN, label=label)
         peak = max(peak, before.max()) if before.max() < 3 * peak else peak
     ax.plot(middles, heights, color=BLUE, linewidth=2, label="approximate posterior")
-    ax.axvline(limit, color=BLUE, linewidth=1, label=f"its {percent_text(confidence)} limit")
+    ax.axvline(limit, color=BLUE, linewidth=1, label="approximate limit")
     if sampled is not None:
         masses, bars = np.histogram(sampled[side], _BARS, (low, high), weights=sampled.weights)
         ax.stairs(masses / np.diff(bars), bars, fill=True, color=ORANGE, alpha=0.4, label="full posterior")
-        ax.axvline(found[0], color=ORANGE, linewidth=1.5, linestyle="-.", label="its limit")
+        ax.axvline(found[0], color=ORANGE, linewidth=1.5, linestyle="-.", label="full limit")
         peak = max(peak, (masses / np.diff(bars)).max())
     name = node.name if len(node.name) <= _LONGEST_NAME else node.name[: _LONGEST_NAME - 1] + "…"
     ax.set(xlabel=f"{'un' * side}reliability of {literal(name)}", ylabel="probability density")

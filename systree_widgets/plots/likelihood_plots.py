@@ -12,7 +12,6 @@ from scipy import special
 from ..methods.fixed_point import FixedPoint, Iterates
 from ..model.arrays import Array
 from ..model.errors import InputError
-from ..model.wording import percent_text
 from .style import BLUE, DASHES, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, literal
 
 if TYPE_CHECKING:
@@ -42,9 +41,8 @@ def profile(result: Any, *, ax: Axes | None = None) -> Axes:
     flipped = shows_unreliability(curve.unreliability)
     across = curve.unreliability if flipped else curve.reliability
     ax.plot(across, curve.statistic, color=BLUE, marker="o" if len(across) == 1 else "", label="profile")
-    ax.axhline(
-        cut, color=GREY, linestyle="--", linewidth=1, label=f"cut for {percent_text(result.confidence)}"
-    )
+    # The labels hold no numbers, so that a lab need not lay its legend out again at each move.
+    ax.axhline(cut, color=GREY, linestyle="--", linewidth=1, label="cut, z²")
     ax.vlines(ends[:, int(flipped)], 0, cut, color=VERMILION, linewidth=1)
     label = "lower limit" if result.sides == 1 else "limits"
     ax.plot(ends[:, int(flipped)], [cut] * len(ends), "o", color=VERMILION, label=label)

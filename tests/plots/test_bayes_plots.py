@@ -24,8 +24,8 @@ def test_curves_and_limits_are_the_methods():
     x, y = artists["approximate posterior"].get_data()
     expected = stats.beta(approximate.posterior_a, approximate.posterior_b).pdf(x)
     assert y[:-5] == pytest.approx(expected[:-5], rel=1e-2)
-    assert artists["its 95% limit"].get_xdata()[0] == pytest.approx(approximate.lower)
-    assert artists["its limit"].get_xdata()[0] == pytest.approx(full.lower)
+    assert artists["approximate limit"].get_xdata()[0] == pytest.approx(approximate.lower)
+    assert artists["full limit"].get_xdata()[0] == pytest.approx(full.lower)
     heights, edges, _ = artists["full posterior"].get_data()
     assert heights @ np.diff(edges) == pytest.approx(1, abs=3e-3)
 
