@@ -75,7 +75,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name may not fit the console's code page
     parser = _parser()
-    args, args.unknown = parser.parse_known_args(argv)
+    args, unknown = parser.parse_known_args(argv)
+    args.unknown = unknown
     if args.unknown and (args.command != "lab" or args.copy_only):
         parser.error(f"unknown option {' '.join(args.unknown)}")
     try:

@@ -19,7 +19,7 @@ class Exercise:
     """Answers are computed when asked for, so that they cannot drift from the library.
 
     An answer is a number, a list or mapping of numbers, or a word. ``mistakes`` maps advice to the answer
-    that the mistake leads to. If the student hands in a function or a tree, ``measure`` turns it into numbers.
+    that the mistake leads to. ``measure`` turns a function or a tree that is handed in into numbers.
     """
 
     answer: Callable[[], Any]

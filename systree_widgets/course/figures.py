@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -86,7 +86,7 @@ def bars(
 def _finish(
     ax: Axes, xlabel: str, ylabel: str, hlines: Mapping[str, float] | None, vlines: Mapping[str, float] | None
 ) -> Axes:
-    references = [(ax.axhline, *line) for line in (hlines or {}).items()]
+    references: list[tuple[Any, str, float]] = [(ax.axhline, *line) for line in (hlines or {}).items()]
     references += [(ax.axvline, *line) for line in (vlines or {}).items()]
     for place, (draw, label, at) in enumerate(references):
         draw(at, color=GREY, linewidth=1, linestyle=DASHES[place % 7], label=literal(label))

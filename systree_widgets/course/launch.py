@@ -62,7 +62,7 @@ def open_in_jupyterlab(folder: Path, jupyter_options: Sequence[str]) -> None:
 
 
 def _trust_saved_outputs() -> None:
-    """JupyterLab hides an untrusted notebook's diagrams. A signature is of the content, so copies share it."""
+    """JupyterLab hides an untrusted notebook's diagrams. Copies share the originals' signatures."""
     import nbformat
     from nbformat.sign import NotebookNotary
 

@@ -180,7 +180,8 @@ def test_the_search_keeps_to_its_range():
     worst = st.worst_coverage(plan(5, 20), "normal", between=(0.6, 0.8))
     assert all(0.6 <= p <= 0.8 for p in worst.truth.values())
     p = np.linspace(0.6, 0.8, 50)
-    assert worst.probability <= st.coverage(plan(5, 20), {"c0": p, "c1": p[:, None]}, "normal").probability.min()
+    grid = st.coverage(plan(5, 20), {"c0": p, "c1": p[:, None]}, "normal")
+    assert worst.probability <= grid.probability.min()
 
 
 def test_the_search_simulates_a_large_design():
