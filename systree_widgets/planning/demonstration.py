@@ -99,7 +99,9 @@ class DemonstrationPlan:
         )
 
     def _repr_html_(self) -> str:
-        return self.trials._html(self._sentence(), self.notes)
+        from ..plots.plan_table import allocation_html
+
+        return allocation_html(self.trials, self._sentence(), self.notes)
 
 
 def demonstration_plan(

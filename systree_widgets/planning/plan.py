@@ -16,7 +16,6 @@ from .costs import cost_text, total_cost, trial_costs
 from .records import Records
 
 _SHOWN = 12  # names in a repr
-_ROWS = 200  # in a table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -104,21 +103,10 @@ class Allocation(Mapping[str, int]):
     def __repr__(self) -> str:
         return f"Allocation({self._entries()}, cost={self.cost:.12g})"
 
-    def _html(self, sentence: str, notes: tuple[str, ...]) -> str:
-        from ..plots.tables import block_html, table_html
-
-        costs = trial_costs(self._design)
-        rows = []
-        for name, trials in list(self.items())[:_ROWS]:
-            each = costs[self._design.rows[name]]
-            rows.append([name, f"{trials:,}", cost_text(each), cost_text(each * trials)])
-        if len(self) > _ROWS:
-            rows.append([f"and {len(self) - _ROWS:,} more", "", "", ""])
-        table = table_html(["test", "trials", "cost of one", "cost"], rows) if rows else ""
-        return block_html(sentence, table, notes)
-
     def _repr_html_(self) -> str:
-        return self._html(self._sentence(), self.notes)
+        from ..plots.plan_table import allocation_html
+
+        return allocation_html(self, self._sentence(), self.notes)
 
 
 def by_name(design: Design, trials: Array) -> dict[str, int]:

@@ -12,6 +12,7 @@ from ..model.wording import counted
 from ..planning.costs import cost_text, default_budget
 from ..planning.demonstration import DemonstrationPlan, demonstration_plan
 from ..planning.next_tests import next_tests
+from .plan_table import allocation_html
 from .report_findings import FALLBACK, Findings
 from .tables import escaped
 
@@ -46,7 +47,7 @@ def _next_tests(found: Findings) -> str:
         notes.insert(0, f"Within a budget of {cost_text(budget)}{origin}, these cut the uncertainty most.")
     if all(node.cost is None for node in found.tree.nodes()):
         notes.append("No costs were given, so each trial counts as 1.")
-    return plan._html(plan._sentence(), tuple(notes))
+    return allocation_html(plan, plan._sentence(), tuple(notes))
 
 
 def _demonstration(found: Findings, target: float) -> str:
@@ -67,7 +68,7 @@ def _demonstration(found: Findings, target: float) -> str:
         )
     elif found.headline and plan.method != found.headline.method:
         notes.insert(0, "This plan is by the virtual system method; the headline method did not confirm it.")
-    return plan.trials._html(sentence, (*_chance_of_passing(found, plan), *notes))
+    return allocation_html(plan.trials, sentence, (*_chance_of_passing(found, plan), *notes))
 
 
 def _plan_for(found: Findings, target: float) -> tuple[DemonstrationPlan, Any]:

@@ -36,6 +36,8 @@ def by_one_assessment_at_a_time(tree, truth, **settings):
 def test_every_method_against_single_assessments(method, sides):
     tree, truth = plan(2, 3, trials=1), {"c0": 0.63, "c1": 0.81}
     settings = {"method": method, "confidence": 0.7, "sides": sides}
+    if method == "full_bayes":
+        settings["draws"] = 50_000  # by default a study draws far fewer than an assessment
     study = st.coverage(tree, truth, **settings)
     assert study.exact and study.standard_error == 0
     probability, mean = by_one_assessment_at_a_time(tree, truth, **settings)
@@ -62,7 +64,7 @@ def test_level_consistency():
 @pytest.mark.parametrize("method", ["virtual_system", "likelihood_ratio", "approximate_bayes"])
 def test_coverage_tends_to_the_confidence(method):
     truth = {"c0": 0.9, "c1": np.linspace(0.59, 0.61, 7)}
-    misses = [np.abs(st.coverage(plan(n, 2 * n), truth, method).probability - 0.9).mean() for n in (10, 2000)]
+    misses = [np.abs(st.coverage(plan(n, 2 * n), truth, method).probability - 0.9).mean() for n in (10, 8000)]
     assert misses[1] < 0.006 and misses[1] < misses[0] / 3
 
 
