@@ -42,6 +42,12 @@ EXERCISES = {
             ALPHA_FOR_CONFIDENCE: lambda: _limit(45, 50, 0.1),
             TWO_SIDED: lambda: _limit(45, 50, sides=2),
             "The second shape is the failures plus one.": lambda: stats.beta.ppf(0.1, 45, 5),
+            "The shapes come from the passes and the failures, not the trials.": lambda: stats.beta.ppf(
+                0.1, 45, 51
+            ),
+            "That is the normal approximation; use the beta quantile.": lambda: (
+                assess(component("pump", passed=45, trials=50), "normal").lower
+            ),
             "Only the second shape gets the extra one.": lambda: stats.beta.ppf(0.1, 46, 6),
             ESTIMATE_FOR_LIMIT: lambda: 0.9,
         },
@@ -49,6 +55,9 @@ EXERCISES = {
     "1.3": Exercise(
         lambda: _trials_needed(1),
         {
+            "That is the number of further trials; give the total.": lambda: (
+                _trials_needed(1) - _trials_needed(0)
+            ),
             "That is the number of passes; count the failed trial too.": lambda: _trials_needed(1) - 1,
             "One more trial does not make up for a failure: compute the limit.": lambda: (
                 _trials_needed(0) + 1

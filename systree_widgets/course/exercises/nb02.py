@@ -16,11 +16,11 @@ _BRIDGE = network("bridge", *map(component, "abcde"), paths=map(list, ["ad", "be
 _DRONE_TRUTH = {"controller": 0.91, "motor": 0.83, "battery 1": 0.6, "battery 2": 0.47}
 
 
-def _drone(motors_needed: int = 5, batteries_needed: int = 1) -> float:
+def _drone(motors_needed: int = 5, batteries_needed: int = 1, motors: int = 6) -> float:
     power = parallel if batteries_needed == 1 else series
     batteries = power("power", component("battery 1"), component("battery 2"))
     return _fly(
-        series("drone", component("controller"), copies("motors", _MOTOR, 6, motors_needed), batteries)
+        series("drone", component("controller"), copies("motors", _MOTOR, motors, motors_needed), batteries)
     )
 
 
@@ -45,6 +45,9 @@ EXERCISES = {
             "That needs both supplies. In parallel, multiply the chances of failing.": lambda: series(
                 "system", _MOTOR, *_SUPPLIES
             ).reliability(_POWER_TRUTH),
+            "The motor has no spare, so it is in series with the supplies.": lambda: parallel(
+                "system", _MOTOR, *_SUPPLIES
+            ).reliability(_POWER_TRUTH),
             "That is the supplies alone; the motor must work too.": lambda: 1 - 0.2 * 0.3,
         },
     ),
@@ -53,6 +56,9 @@ EXERCISES = {
         {
             "That is the bridge's reliability; the importance is a difference.": lambda: _BRIDGE.reliability(
                 0.8
+            ),
+            "That is the bridge with c perfect. Now take away the bridge with c blocked.": lambda: (
+                _BRIDGE.reliability(dict.fromkeys("abde", 0.8) | {"c": 1})
             ),
             "That is for parts of reliability 0.9; these have 0.8.": lambda: _BRIDGE.importance(0.9)["c"],
             "That is the gain from a perfect pipe. Compare perfect with blocked.": lambda: (
@@ -64,6 +70,9 @@ EXERCISES = {
         _drone,
         {
             "Your drone needs all six motors; give copies a k.": lambda: _drone(motors_needed=6),
+            "Your drone has one motor; st.copies makes six of one design.": lambda: _drone(
+                motors_needed=1, motors=1
+            ),
             "Your drone needs both batteries; one is enough.": lambda: _drone(batteries_needed=2),
             "k is how many motors must work, not how many may fail.": lambda: _drone(motors_needed=1),
         },
@@ -74,6 +83,10 @@ EXERCISES = {
         lambda: _seal_error(_seal_slope()),
         {
             "That is for four separate records; the seals share one.": lambda: _seal_error(_seal_slope() / 2),
+            "The slope of p⁴ is 4p³, not 4.": lambda: _seal_error(4),
+            "That is for 100 trials of whole pipelines; these were trials of one seal.": lambda: math.sqrt(
+                0.95**4 * (1 - 0.95**4) / 100
+            ),
             "That is the variance; take its square root.": lambda: _seal_error(_seal_slope()) ** 2,
             "That is the standard error for one seal; multiply by the slope.": lambda: _seal_error(1),
         },

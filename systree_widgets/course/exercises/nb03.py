@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 from typing import Any
 
+from scipy import stats
+
 from ...methods.assess import assess
 from ...model.builders import component, parallel, series
 from ...model.tree import Tree
@@ -22,6 +24,11 @@ def _inherited(tree: Tree, **settings: Any) -> float:
     return assess(tree, **settings).nodes["line"].inherited_trials
 
 
+def _limit_without_the_one() -> float:
+    top = assess(_TESTED).nodes["line"]
+    return stats.beta.ppf(0.1, top.virtual_passed, top.virtual_failures)
+
+
 def _valve_trials(tree: Tree, sides: int = 1) -> int:
     def limit(more: int) -> float:
         return assess(tree.with_record("valve", passed=58 + more, trials=60 + more), sides=sides).lower
@@ -34,10 +41,13 @@ EXERCISES = {
         lambda: _inherited(_UNTESTED),
         {
             _SMALLEST_SAMPLE: lambda: _inherited(_UNTESTED, method="lindstrom_madden"),
-            "Each variance must be multiplied by its importance squared.": lambda: (
+            "Multiply each variance by its importance squared, and give trials, not passes.": lambda: (
                 0.72 * 0.28 / (0.009 + 0.008)
             ),
             "Square the importances.": lambda: 0.72 * 0.28 / (0.8 * 0.009 + 0.9 * 0.008),
+            "A part's importance is the other part's reliability, not its own.": lambda: (
+                0.72 * 0.28 / (0.9**2 * 0.009 + 0.8**2 * 0.008)
+            ),
             "Trials of different parts do not add; match the variances.": lambda: 30,
         },
         tolerance=0.06,
@@ -48,6 +58,10 @@ EXERCISES = {
             FORGOT_SYSTEM_TESTS: lambda: assess(_UNTESTED).lower,
             ALPHA_FOR_CONFIDENCE: lambda: assess(_TESTED, confidence=0.1).lower,
             TWO_SIDED: lambda: assess(_TESTED, sides=2).lower,
+            "The second shape is the virtual failures plus one.": _limit_without_the_one,
+            "That is from the tests of the whole alone; add what the parts give.": lambda: (
+                assess(component("line", passed=7, trials=8)).lower
+            ),
             ESTIMATE_FOR_LIMIT: lambda: assess(_TESTED).estimate,
             _SMALLEST_SAMPLE: lambda: assess(_TESTED, "lindstrom_madden").lower,
         },
@@ -68,7 +82,6 @@ EXERCISES = {
                 60 + _valve_trials(example("cooling"))
             ),
             TWO_SIDED: lambda: _valve_trials(example("cooling"), sides=2),
-            FORGOT_SYSTEM_TESTS: lambda: _valve_trials(example("cooling").with_record("cooling system")),
         },
     ),
 }

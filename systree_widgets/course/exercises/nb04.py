@@ -30,6 +30,9 @@ EXERCISES = {
             "That leaves out the three fans that kept running; their hours count.": lambda: (600 + 1400) / 2,
             "Divide by the number of failures, not the number of fans.": lambda: 8000 / 5,
             "The two fans that failed did not run for the whole 2,000 hours.": lambda: 5 * 2000 / 2,
+            "That is the failure rate; the mean life is one over it.": lambda: (
+                1 / assess_life(_FANS).estimate
+            ),
             "That is the total time on test; one step remains.": lambda: _FANS.time,
             "The extra failure belongs in the limit, not in the estimate.": lambda: 8000 / 3,
         },
@@ -41,6 +44,9 @@ EXERCISES = {
             "That is for a test stopped at a failure; this one stopped at a time.": lambda: (
                 assess_life(_FANS).lower
             ),
+            "With a chi-square quantile, the top is twice the total time.": lambda: (
+                assess_life(_FANS, stopped="time").lower / 2
+            ),
             ALPHA_FOR_CONFIDENCE: lambda: assess_life(_FANS, 0.1, "time").lower,
             TWO_SIDED: lambda: assess_life(_FANS, stopped="time", sides=2).lower,
             ESTIMATE_FOR_LIMIT: lambda: assess_life(_FANS).estimate,
@@ -51,6 +57,9 @@ EXERCISES = {
         lambda: assess_life(_UNIT).lower,
         {
             FORGOT_SYSTEM_TESTS: lambda: assess_life(_PARTS).lower,
+            "That is from the unit's own test alone; add what the parts give.": lambda: (
+                assess_life(component("unit", failures=3, time=1000)).lower
+            ),
             "These tests stopped at failures, so the shape has no + 1.": lambda: (
                 assess_life(_UNIT, stopped="time").lower
             ),

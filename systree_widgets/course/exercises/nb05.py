@@ -42,6 +42,17 @@ def _pumps() -> Tree:
     return example("cooling")["pumps"]
 
 
+def _uncounted_best_fit() -> float:
+    """The limit for the pumps if the misfit of the best fit is charged to the budget."""
+    fit = assess(_pumps(), "likelihood_ratio").nodes
+    lost = 0.0
+    for node in _pumps().nodes():
+        assert node.passed is not None and node.trials
+        seen, fitted = node.passed / node.trials, fit[node.name].estimate
+        lost += 2 * node.trials * (special.rel_entr(seen, fitted) + special.rel_entr(1 - seen, 1 - fitted))
+    return _limit(_pumps(), special.ndtr(math.sqrt(special.ndtri(0.9) ** 2 - lost)))
+
+
 EXERCISES = {
     "5.1": Exercise(
         lambda: _limit(_relay(), 0.95),
@@ -59,6 +70,7 @@ EXERCISES = {
         lambda: _step(10),
         {
             "The weight a is the importance times the part's own reliability.": lambda: _step(10 / 0.9),
+            "A pass that is struck out leaves the trials too.": lambda: [(18 - 8.1) / 20, (27 - 8.1) / 30],
             "A positive δ takes passes away; you have added them.": lambda: _step(-10),
             "Take away δ times the weight a, not δ itself.": lambda: _step(10 / 0.81),
         },
@@ -74,12 +86,16 @@ EXERCISES = {
             "That is for two of the three; here all three must work.": lambda: _limit(
                 example("cooling")["sensors"]
             ),
+            "That gives each sensor a whole budget; their misfits must add up to one cut.": lambda: math.prod(
+                map(_limit, _all_sensors().children)
+            ),
             ESTIMATE_FOR_LIMIT: lambda: _limit(_all_sensors(), 0.5),
         },
     ),
     "5.4": Exercise(
         lambda: _limit(_pumps()),
         {
+            "No choice has a misfit of 0 now. Count the budget from the smallest total.": _uncounted_best_fit,
             FORGOT_SYSTEM_TESTS: lambda: _limit(_pumps().with_record("pumps")),
             TWO_SIDED: lambda: _limit(_pumps(), sides=2),
             ALPHA_FOR_CONFIDENCE: lambda: _limit(_pumps(), 0.1),
