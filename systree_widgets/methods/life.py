@@ -31,6 +31,7 @@ from .life_collapse import (
 from .life_likelihood import likeliest_rates
 from .life_results import LifeResult
 from .results import Workings, general_notes
+from .weakest import largest_shares, share_note
 
 LIFE_METHODS = {"virtual_system": "virtual system", "maximum_likelihood": "maximum likelihood"}
 FEW_FAILURES = 5
@@ -197,14 +198,14 @@ def explain_life(
     design, pooled = tests.design, limits.pooled
     as_tested = pooled if (method, boundary) == ("virtual_system", "guarded") else collapse_life(tests)
     shares = _uncertainty_shares(design, pooled)
-    weakest = int(np.argmax(np.where(design.is_component, shares, -1.0)))
+    weakest = int(largest_shares(design, shares)[0])
     explanation = Explanation(
         [*_caution_notes(tests, pooled, boundary), stopping_note(tests, stopped)],
         {**_columns(design, limits), "uncertainty_share": shares},
         {"weakest": design.names[weakest] if shares[weakest] > 0 else None},
     )
     if shares[weakest] > 0 and weakest > 0:
-        explanation.notes.insert(0, _weakest_note(design, pooled, weakest, shares[weakest]))
+        explanation.notes.insert(0, _weakest_note(design, pooled, weakest, shares))
     return with_check(explanation, explain_life_check(tests, as_tested, limits.at_time))
 
 
@@ -230,17 +231,14 @@ def _uncertainty_shares(design: Design, pooled: LifePooled) -> Array:
     return share * (1 - inherited)
 
 
-def _weakest_note(design: Design, pooled: LifePooled, row: int, share: float) -> str:
+def _weakest_note(design: Design, pooled: LifePooled, row: int, shares: Array) -> str:
     name, failures, time = design.names[row], design.failures[row], design.time[row]
     if failures == 0 and pooled.capped[design.parents[row], 0]:
         return (
             f"The evidence on {name!r} limits this result: it never failed, but a time on test of "
             f"{time:,.10g} cannot vouch for more than that much running of the whole."
         )
-    return (
-        f"Of the components, {name!r} ({counted(failures, 'failure')} in {time:,.10g}) adds the most "
-        f"uncertainty: {share:.0%} of the variance."
-    )
+    return share_note(design, shares, f"{counted(failures, 'failure')} in {time:,.10g}")
 
 
 def _caution_notes(tests: LifeTests, pooled: LifePooled, boundary: str) -> list[str]:

@@ -11,6 +11,7 @@ from ..model.structures import Copies
 from ..model.wording import amount_text, counted
 from .base import Outcomes
 from .pooling import Pooled
+from .weakest import largest_shares, share_note
 
 FEW_FAILURES = 5
 
@@ -21,11 +22,11 @@ def weakest_and_notes(
     """The name of the node whose evidence limits the result most, if any does, and the notes."""
     design, guarded = tests.design, boundary == "guarded"
     cap = _capping_row(design, pooled) if guarded else None
-    weakest = cap if cap is not None else int(np.argmax(np.where(design.is_component, shares, -1)))
+    weakest = cap if cap is not None else int(largest_shares(design, shares)[0])
     notes = []
     if pooled.inherited[0, 0] > 0:
         if len(design.components) > 1:
-            notes.append(_weakest_note(tests, pooled, weakest, shares[weakest] if cap is None else None))
+            notes.append(_weakest_note(tests, pooled, weakest, shares if cap is None else None))
         if guarded:
             notes += _escaped_cap_notes(tests, pooled)
         notes += _caution_notes(tests, pooled, boundary)
@@ -45,15 +46,15 @@ def _capping_row(design: Design, pooled: Pooled) -> int | None:
     return found
 
 
-def _weakest_note(tests: Outcomes, pooled: Pooled, row: int, share: float | None) -> str:
+def _weakest_note(tests: Outcomes, pooled: Pooled, row: int, shares: Array | None) -> str:
     name = tests.design.names[row]
     trials = counted(pooled.trials[row, 0], "trial" if tests.design.is_component[row] else "virtual trial")
-    if share is None:
+    if shares is None:
         return (
             f"The evidence on {name!r} limits this result: it never failed, but {trials} cannot vouch for "
             "more than that many trials of the whole."
         )
-    return f"Of the components, {name!r} ({trials}) adds the most uncertainty: {share:.0%} of the variance."
+    return share_note(tests.design, shares, trials)
 
 
 def _escaped_cap_notes(tests: Outcomes, pooled: Pooled) -> list[str]:

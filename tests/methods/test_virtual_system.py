@@ -168,3 +168,10 @@ def test_redundant_copies_with_few_failures_cover_too_seldom_and_say_so():
     assert st.worst_coverage(tree).probability < 0.85
     assert "spares in 'S'" in " ".join(st.assess(tree).notes)
     assert "spares" not in " ".join(st.assess(tree.with_record("c0", passed=950, trials=1000)).notes)
+
+
+def test_parts_that_tie_are_named_together():
+    notes = st.assess(st.series("S", *parts((18, 20), (99, 100), (18, 20)))).notes
+    assert "'c0' and 'c2' add the most uncertainty" in notes[0]
+    notes = st.assess_life(st.example("pumps")).notes
+    assert "'pump 7', 'pump 8' and 'pump 9' add the most uncertainty: 30% of the variance each" in notes[0]
