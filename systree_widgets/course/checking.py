@@ -76,6 +76,8 @@ def check(exercise: str, answer: Any) -> Feedback:
     if task.measure and not _blank(answer):
         try:
             answer = task.measure(answer)
+        except InputError as error:
+            return Feedback(exercise, False, f"not yet. {error}")
         except Exception as error:
             return Feedback(exercise, False, f"trying your answer raised {type(error).__name__}: {error}")
     if _blank(answer):
@@ -109,8 +111,8 @@ def _judge(task: Exercise, answer: Any) -> tuple[bool, str]:
             return False, "not yet. That is a percentage; give a fraction, such as 0.9."
         if abs(1 - float(answer) - right) <= task.tolerance:
             return False, "not yet. That is one minus the answer."
-        if abs(float(answer) - right) <= 10 * task.tolerance:
-            return False, "close, but not yet. Keep more digits, in the steps too."
+    if isinstance(right, float) and abs(float(answer) - right) <= 10 * task.tolerance:
+        return False, "close, but not yet. Keep more digits, in the steps too."
     return False, "not yet. The hint below may help."
 
 

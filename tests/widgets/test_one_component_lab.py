@@ -28,7 +28,7 @@ def test_the_caption_counts_what_the_picture_shows():
     lab = OneComponentLab()
     below, above = (line.get_ydata() for line in lab.figure.axes[0].lines if "limit" in line.get_label())
     assert below.max() <= 0.85 < above.min()
-    assert lab.caption.startswith(f"{len(below)} of these 50 limits")
+    assert lab.caption.startswith(f"{len(below)} of these 100 limits")
     lab.controls["batch"].click()
     assert not np.array_equal(lab.figure.axes[0].lines[1].get_ydata(), below)
 

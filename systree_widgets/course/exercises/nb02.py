@@ -26,7 +26,7 @@ def _drone(motors_needed: int = 5, batteries_needed: int = 1, motors: int = 6) -
 
 def _fly(tree: object) -> float:
     if not isinstance(tree, Tree) or {part.name for part in tree.components()} != set(_DRONE_TRUTH):
-        raise InputError(f"hand in a tree whose components are {listed(list(_DRONE_TRUTH))}.")
+        raise InputError(f"Hand in a tree whose components are {listed(list(_DRONE_TRUTH))}.")
     return tree.reliability(_DRONE_TRUTH)
 
 

@@ -27,9 +27,9 @@ class OneComponentLab(Lab):
     ----------
     tree
         A component, or a tree whose pass/fail records can be chosen from. The chosen record gives the
-        number of trials, and its estimate is the first true reliability.
-    confidence
-        Where that slider starts.
+        number of trials, and its estimate is the first true reliability unless ``truth`` is given.
+    confidence, truth
+        Where those sliders start.
     seed
         The same seed repeats the same experiments.
 
@@ -39,7 +39,9 @@ class OneComponentLab(Lab):
     20
     """
 
-    def __init__(self, tree: Tree | None = None, confidence: float = 0.9, *, seed: int = 0) -> None:
+    def __init__(
+        self, tree: Tree | None = None, confidence: float = 0.9, *, truth: float | None = None, seed: int = 0
+    ) -> None:
         tree = component("pump", passed=17, trials=20) if tree is None else as_tree(tree)
         self._seed = checks.count(seed, "seed")
         self._parts = {
@@ -48,7 +50,7 @@ class OneComponentLab(Lab):
         if not self._parts:
             raise InputError(f"{tree.name!r} has only life data; this lab needs a pass/fail test.")
         first = next((node for node in self._parts.values() if not node.children), None)
-        truth, trials = _start(first := first or next(iter(self._parts.values())))
+        estimate, trials = _start(first := first or next(iter(self._parts.values())))
         most = max(_MOST_TRIALS, *(node.trials or 0 for node in self._parts.values()))
         chooser = ipywidgets.Dropdown(options=list(self._parts), value=first.name, description="start from")
         chooser.observe(self._on_part, "value")
@@ -57,10 +59,10 @@ class OneComponentLab(Lab):
             title="One component: the same experiment, many times",
             alt="The lower limit of each repeated experiment, against a line at the true reliability",
             buttons=[chooser] if len(self._parts) > 1 else [],
-            truth=Slider.reliability("true reliability", truth),
+            truth=Slider.reliability("true reliability", estimate if truth is None else truth),
             trials=Slider("trials in each experiment", trials, 1, most, "log count"),
             confidence=Slider.confidence(confidence),
-            experiments=Slider("experiments", 50, 10, 500, "log count"),
+            experiments=Slider("experiments", 100, 10, 500, "log count"),
             batch=ipywidgets.Button(description="Run them again"),
         )
 
