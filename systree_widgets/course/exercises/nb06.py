@@ -73,6 +73,7 @@ EXERCISES = {
             "That treats the seals as three designs, each with 30 trials of its own.": lambda: (
                 _seals(False).lower
             ),
+            "That is one seal's limit; the machine needs all three.": lambda: _seals().nodes["seal 0"].lower,
             ALPHA_FOR_CONFIDENCE: lambda: _seals(confidence=0.1).lower,
             TWO_SIDED: lambda: _seals(sides=2).lower,
             ESTIMATE_FOR_LIMIT: lambda: _seals().estimate,
@@ -82,6 +83,8 @@ EXERCISES = {
         _weight_needed,
         {
             "That reaches 0.9; the question asks for 0.91.": lambda: _weight_needed(0.9),
+            "One short: that limit only rounds to 0.91. Compare it unrounded.": lambda: _weight_needed() - 1,
+            "One too many: a smaller w reaches 0.91 too.": lambda: _weight_needed() + 1,
             TWO_SIDED: lambda: _weight_needed(sides=2),
         },
     ),

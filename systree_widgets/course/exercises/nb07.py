@@ -44,6 +44,7 @@ EXERCISES = {
             "That is the share of b. In parallel it would be a's, but these parts are in series.": lambda: (
                 _ideal(200, 0.5, 0.9)
             ),
+            "That is a's fraction; how many of the 200 trials is it?": lambda: _ideal(1, 0.9, 0.5),
             "That leaves out the importances: a's is the reliability of b.": lambda: _first_share(
                 200, 0.3, 0.5
             ),
@@ -59,9 +60,10 @@ EXERCISES = {
             "That is for equal shares; the best shares need fewer.": lambda: (
                 variance(series("line", *_PAIR), _TRUTH, 500) * 1000 / 0.02**2
             ),
-            "Q is a variance, so square the standard error.": lambda: (
+            "Q is a variance, so square the standard deviation.": lambda: (
                 variance_bound(series("line", *_PAIR), _TRUTH, 1) / 0.02
             ),
+            "That is the square root of T.": lambda: (0.15 + 0.45) / 0.02,
             "Add the weights first, and square their sum.": lambda: (0.15**2 + 0.45**2) / 0.02**2,
         },
         tolerance=1.5,
@@ -71,6 +73,7 @@ EXERCISES = {
         {
             "That is a's total; the pilot's trials have been run already.": lambda: _last_stage() + 20,
             "That is the number for b. In parallel, the better part gets more.": lambda: 360 - _last_stage(),
+            "That is b's total. In parallel, the better part gets more.": lambda: 380 - _last_stage(),
             "That uses s/n; add half a pass and half a failure first.": lambda: (
                 int(_first_share(400, np.sqrt(18 / 2), np.sqrt(12 / 8))) - 20
             ),
@@ -86,6 +89,10 @@ EXERCISES = {
             "Find the chance at the true reliability, not at the target.": lambda: _trials_and_chance(
                 _plan(), 0.95
             ),
+            "The trials are right, but that is the chance that it fails.": lambda: [
+                _plan().trials["valve"],
+                1 - _plan().chance_of_passing(0.98),
+            ],
             ALPHA_FOR_CONFIDENCE: lambda: _trials_and_chance(_plan(0.1)),
             TWO_SIDED: lambda: _trials_and_chance(_plan(0.95)),
         },

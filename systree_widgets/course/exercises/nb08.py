@@ -54,6 +54,7 @@ EXERCISES = {
         lambda: _exact(_PAIR),
         {
             "That puts each pump at its own limit, which spends α twice.": lambda: 1 - (1 - 0.1**0.25) ** 2,
+            "That is one pump's own limit; the pair needs only one of the two.": lambda: 0.1**0.25,
             "That is each pump's reliability in the worst case; now find the pair's.": lambda: 0.1**0.125,
             ALPHA_FOR_CONFIDENCE: lambda: _exact(_PAIR, 0.1),
             TWO_SIDED: lambda: _exact(_PAIR, 0.95),
@@ -63,6 +64,7 @@ EXERCISES = {
         _ranked_by_pump,
         {
             "That is the limit when the virtual system does the ranking.": lambda: _exact(_LINE),
+            "That is the virtual system's own limit; use exact_limits.": lambda: assess(_LINE).lower,
             ESTIMATE_FOR_LIMIT: lambda: assess(_LINE).estimate,
         },
     ),

@@ -77,6 +77,9 @@ EXERCISES = {
         lambda: _counted_twice().lower,
         {
             "That is the honest limit; add her 23 flights.": lambda: assess(example("shuttle_joints")).lower,
+            "That is the honest exact limit; add her 23 flights, and use the virtual system.": lambda: (
+                assess(example("shuttle_joints"), "exact").lower
+            ),
             ALPHA_FOR_CONFIDENCE: lambda: _counted_twice(confidence=0.1).lower,
             TWO_SIDED: lambda: _counted_twice(sides=2).lower,
             ESTIMATE_FOR_LIMIT: lambda: _counted_twice().estimate,
