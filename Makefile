@@ -21,7 +21,7 @@ notebooks: $(VENV)/.installed
 	$(BIN)/python tools/refresh_notebooks.py
 
 benchmarks: $(VENV)/.installed-test
-	@for script in $(filter-out benchmarks/harness.py,$(wildcard benchmarks/*.py)); do \
+	@for script in $(filter-out benchmarks/harness.py benchmarks/small_designs.py,$(wildcard benchmarks/*.py)); do \
 		echo "$$script"; $(BIN)/python $$script || exit 1; done
 
 $(BIN)/pip:
