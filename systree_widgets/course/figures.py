@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..plots.style import DASHES, GREY, PALETTE, axes, literal
+from ..plots.style import DASHES, GREY, PALETTE, axes, legend_above, literal
 from ..plots.tables import table_html, text_table
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def _finish(
     ax.autoscale_view()  # else a reference line can end up under an axis
     ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
     if len(ax.get_legend_handles_labels()[0]) > 1:
-        ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+        legend_above(ax, 3)
     return ax
 
 

@@ -12,7 +12,7 @@ from ..model.errors import InputError
 from ..model.tree import Tree
 from ..planning.demonstration import DemonstrationPlan
 from ..planning.two_stage import TwoStageStudy, splits, two_stage
-from .style import BLUE, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, literal
+from .style import BLUE, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, clipped, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +68,7 @@ def _trials(plan: Any) -> dict[str, float]:
 
 
 def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return clipped(name, _LONGEST_NAME)
 
 
 def split_variance(

@@ -13,7 +13,7 @@ from ..methods.full_bayes import Marginal
 from ..methods.moment_matching import Beta
 from ..model import checks
 from ..model.tree import Tree, as_tree
-from .style import BLUE, GREEN, GREY, ORANGE, axes, literal
+from .style import BLUE, GREEN, GREY, ORANGE, axes, clipped, legend_above, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,10 +91,10 @@ def draw_beliefs(
         ax.stairs(masses / np.diff(bars), bars, fill=True, color=ORANGE, alpha=0.4, label="full posterior")
         ax.axvline(found[0], color=ORANGE, linewidth=1.5, linestyle="-.", label="full limit")
         peak = max(peak, (masses / np.diff(bars)).max())
-    name = node.name if len(node.name) <= _LONGEST_NAME else node.name[: _LONGEST_NAME - 1] + "…"
+    name = clipped(node.name, _LONGEST_NAME)
     ax.set(xlabel=f"{'un' * side}reliability of {literal(name)}", ylabel="probability density")
     ax.set(xlim=(low, high), ylim=_rounded(0.0, max(1.05 * peak, 1.5 / (high - low))))
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3, fontsize="small")
+    legend_above(ax, 3, fontsize="small")
     return ax
 
 

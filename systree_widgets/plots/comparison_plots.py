@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .style import BLUE, GREY, axes, literal
+from .style import BLUE, GREY, axes, legend_above, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,5 +40,5 @@ def limits(comparison: Comparison, *, ax: Axes | None = None) -> Axes:
         left, right = ax.get_xlim()
         ax.set_xlim(left, min(right, 1 + 0.02 * (right - left)))
     ax.set(xlabel=f"{quantity} of {literal(comparison.tree.name)}", ylim=(len(rows) - 0.5, -0.5))
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+    legend_above(ax, 2)
     return ax

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..methods.registry import all_methods
 from ..model.errors import InputError
-from .style import BLUE, DASHES, GREY, PALETTE, VERMILION, axes, literal, method_style
+from .style import BLUE, DASHES, GREY, PALETTE, VERMILION, axes, legend_above, literal, method_style
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -62,7 +62,7 @@ def coverage_curve(
         ax.update_datalim([(x[0], level)])  # else the line can end up under the axis
     ax.autoscale_view()
     ax.set(xlabel=literal(xlabel), ylabel="true coverage")
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3)
+    legend_above(ax, 3)
     return ax
 
 
@@ -123,7 +123,7 @@ def sampling_distribution(study: SamplingDistribution, *, ax: Axes | None = None
     ax.plot(grid, density, color=VERMILION, label=f"normal, mean {study.theory_mean:.2f}, deviation 1")
     what = "lower limit" if study.of == "lower" else study.of
     ax.set(xlabel=f"({what} − truth) / smallest possible standard error", ylabel="density")
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2)
+    legend_above(ax, 2)
     return ax
 
 

@@ -35,5 +35,5 @@ def repeated_limits(repeats: Repeats, ax: Axes | None = None) -> Axes:
     floor = max(each for each in _FLOORS if each <= min(repeats.lower.min(), repeats.truth))
     margin = 0.03 * (1 - floor)
     ax.set(xlim=(0, count + 1), ylim=(floor - margin, 1 + margin), xlabel="experiment", ylabel="reliability")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, handletextpad=0.4)
+    style.legend_above(ax, 3, handletextpad=0.4)
     return ax

@@ -13,7 +13,7 @@ from ..model import checks
 from ..model.arrays import Array
 from ..model.errors import InputError
 from ..model.wording import percent_text
-from .style import BLUE, GREY, ORANGE, axes, literal
+from .style import BLUE, GREY, ORANGE, axes, clipped, legend_above, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -104,7 +104,7 @@ def pooled_bars(ax: Axes, names: Sequence[str], own: Array, pooled: Array, headi
         scale = f"{top:,.0f}" if 1 <= top < 1e7 else f"{top:g}"
         ax.text(start + 0.5, -0.03, f"{heading}\n(0 to {scale})", transform=foot, ha="center", va="top")
     for row, name in enumerate(names):
-        short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+        short = clipped(name, _LONGEST_LABEL)
         ax.text(-0.06, row, literal(short), ha="right", va="center")
     tracks = [
         [(x, -0.5), (x + 1, -0.5), (x + 1, len(names) - 0.5), (x, len(names) - 0.5)] for x in starts[:, 0]
@@ -116,7 +116,7 @@ def pooled_bars(ax: Axes, names: Sequence[str], own: Array, pooled: Array, headi
 
 
 def _legend(ax: Axes) -> None:
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, columnspacing=1.0)
+    legend_above(ax, 2, columnspacing=1.0)
 
 
 def round_up(amount: float) -> float:

@@ -12,7 +12,7 @@ from scipy import special
 from ..methods.fixed_point import FixedPoint, Iterates
 from ..model.arrays import Array
 from ..model.errors import InputError
-from .style import BLUE, DASHES, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, literal
+from .style import BLUE, DASHES, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, clipped, legend_above, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,7 +119,7 @@ def iterates(run: Iterates, *, ax: Axes | None = None) -> Axes:
     movers = set(sorted(values, key=lambda name: -np.ptp(values[name]))[:_MOST_LINES])
     values = {name: steps for name, steps in values.items() if name in movers}
     for place, (name, steps) in enumerate(values.items()):
-        shown, label = np.clip(steps, 0.0, 1.0), literal(name if len(name) <= 16 else f"{name[:15]}…")
+        shown, label = np.clip(steps, 0.0, 1.0), literal(clipped(name, 16))
         ax.plot(shown, ".", color=PALETTE[place], linestyle=DASHES[place], label=label)
         if shown[-1] != steps[-1]:
             ax.plot(len(steps) - 1, shown[-1], "x", color=PALETTE[place], markersize=10, mew=2, clip_on=False)
@@ -150,4 +150,4 @@ def _steady_range(values: Array) -> tuple[float, float]:
 
 def _legend(ax: Axes, *others: Axes, columns: int) -> None:
     handles = [handle for each in (ax, *others) for handle in each.get_legend_handles_labels()[0]]
-    ax.legend(handles=handles, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns)
+    legend_above(ax, columns, handles=handles)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,6 +52,16 @@ def method_style(method: str) -> dict[str, object]:
     place = list(all_methods()).index(method) % len(PALETTE)
     colour = "black" if PALETTE[place] == GREY else PALETTE[place]  # grey is for reference lines
     return {"color": colour, "linestyle": DASHES[place], "label": all_methods()[method].title}
+
+
+def legend_above(ax: Axes, columns: int, **options: Any) -> None:
+    """A legend above the axes, where it hides no data."""
+    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, **options)
+
+
+def clipped(name: str, most: int) -> str:
+    """A name cut to at most this many characters."""
+    return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
 def literal(text: str) -> str:
