@@ -258,7 +258,7 @@ class TreeEditor(PatientlyObserved, anywidget.AnyWidget):
         elif command == "shown" and not self._on_page:
             with self._changing():
                 self._on_page = True
-        if command in ("sight", "shown", "nudge"):
+        if command in ("sight", "shown"):
             return
         reply = {"text": "That did not work; the log console has the error.", "refused": True}
         try:

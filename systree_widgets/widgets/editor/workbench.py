@@ -268,7 +268,7 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
             self._headline,
             self._life,
             self._refusals["mission_time"],
-            self._editor,
+            self._editor.add_class("st-editor-holder"),
             self._sliders,
             _box("st-row", self._confidence, self._menu("method")),
             _box("st-advice", notes, plan),
@@ -354,6 +354,7 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
         if (record := _alone(editor.tree[editor.selected])) != self._record:
             self._sliders.value = self._record = record
         self._replan()
+        (self.add_class if editor._review else self.remove_class)("st-in-review")
         self._dirty = editor._keeper.dirty
 
     def _show_headline(self) -> None:

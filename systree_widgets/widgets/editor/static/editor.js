@@ -2,7 +2,6 @@
 // Commands act on Python's selection, in order, so typing ahead of a slow kernel still lands on the right node.
 
 const BUSY_AFTER = 150;
-const NUDGES = [10, 20, 35];
 const PING_AFTER = 100;
 const SILENT_AFTER = 4000;
 const LARGEST_MESSAGE = 8e6; // bytes as they travel; Jupyter drops the connection on a message over 10 MiB
@@ -19,7 +18,7 @@ const SILENT = "Still waiting for Python. If the kernel has stopped, Download CS
 class Editor {
   constructor(model, root) {
     Object.assign(this, { model, root, waiting: new Map(), commands: 0, timers: [], deferred: [] });
-    Object.assign(this, { pending: null, notice: null, expecting: [] });
+    Object.assign(this, { pending: null, notice: null, expecting: null });
     root.className = "st-editor";
     root.innerHTML = `<div class="st-grid">${PAGE}</div>`;
     this.canvas = new Canvas(this.find(".st-canvas"), {
@@ -30,6 +29,7 @@ class Editor {
       drop: (name, parent) => this.send({ do: "move", name, parent }),
       link: (from, to) => this.link(from, to),
       action: (action, key) => this.handle(action, key),
+      resize: () => this.host.showState("stale", this.model.get("_state").outdated), // it was drawn off the page
     });
     this.form = new Form(this.find(".st-form"), {
       send: (command, inputs) => this.send(command, { inputs }),
@@ -103,7 +103,7 @@ class Editor {
     const token = `${this.canvas.prefix}-${++this.commands}`;
     if (!this.waiting.size) {
       this.timers = [
-        setTimeout(() => this.root.classList.add("st-waiting"), BUSY_AFTER),
+        setTimeout(() => this.host.showState("waiting", true), BUSY_AFTER),
         setTimeout(() => this.giveUp(), SILENT_AFTER),
       ];
     }
@@ -116,21 +116,17 @@ class Editor {
     }
   }
 
-  // Jupyter's server holds small messages until the last is acknowledged, which a silent browser puts off for
-  // 40 ms. Any message from here carries the acknowledgement.
+  // Each message costs the browser some milliseconds, so a slider's step is followed by a ping only if it is late.
   expectChange() {
-    if (this.expecting.length) return;
-    this.expecting = [
-      ...NUDGES.map((delay) => setTimeout(() => this.tell({ do: "nudge" }), delay)),
-      setTimeout(() => {
-        this.stopExpecting();
-        if (!this.waiting.size) this.send({ do: "ping" });
-      }, PING_AFTER),
-    ];
+    this.expecting ??= setTimeout(() => {
+      this.stopExpecting();
+      if (!this.waiting.size) this.send({ do: "ping" });
+    }, PING_AFTER);
   }
 
   stopExpecting() {
-    this.expecting.splice(0).forEach(clearTimeout);
+    clearTimeout(this.expecting);
+    this.expecting = null;
   }
 
   // For what needs no answer.
@@ -156,7 +152,7 @@ class Editor {
 
   // A download just after typing must hold what was typed, unless Python will never answer.
   afterEdits(act) {
-    const mayLag = !this.model.get("_state").exported || this.waiting.size || this.expecting.length;
+    const mayLag = !this.model.get("_state").exported || this.waiting.size || this.expecting;
     if (mayLag) this.send({ do: "export" }); // the texts are not made during a drag
     if (this.waiting.size && this.notice?.text !== SILENT) this.deferred.push(act);
     else act();
@@ -164,7 +160,7 @@ class Editor {
 
   showWaiting() {
     this.root.ariaBusy = this.waiting.size > 0;
-    this.root.classList.toggle("st-editing", [...this.waiting.values()].some(({ command }) => !["ping", "export"].includes(command.do)));
+    this.host.showState("editing", [...this.waiting.values()].some(({ command }) => !["ping", "export"].includes(command.do)));
   }
 
   replied({ token, text, refused }) {
@@ -184,7 +180,7 @@ class Editor {
     }
     if (!this.waiting.size) {
       this.timers.forEach(clearTimeout);
-      this.root.classList.remove("st-waiting");
+      this.host.showState("waiting", false);
     }
     this.update();
     if (!this.waiting.size) for (const act of this.deferred.splice(0)) act();
@@ -196,10 +192,10 @@ class Editor {
     const patch = this.model.get("_patch");
     if (scene !== this.canvas.scene || patch !== this.canvas.patch) this.canvas.show(scene, patch);
     this.root.dataset.view = scene.view;
-    this.find(".st-key").textContent = patch.key ?? scene.key ?? "";
+    setText(this.find(".st-key"), patch.key ?? scene.key ?? "");
     const verdict = this.find(".st-verdict");
     Object.assign(verdict, { hidden: !scene.verdict, className: `st-verdict ${scene.style ?? ""}` });
-    verdict.firstChild.textContent = scene.verdict ?? "";
+    setText(verdict.firstChild, scene.verdict ?? "");
     this.update();
   }
 
@@ -219,7 +215,7 @@ class Editor {
     button("report").hidden = !state.report;
     button("tree").ariaPressed = this.isTree;
     button("blocks").ariaPressed = !this.isTree;
-    this.root.classList.toggle("st-stale", state.outdated);
+    this.host.showState("stale", state.outdated);
     this.showWaiting();
     if (state.version !== this.version && !this.waiting.size && this.settled) {
       this.notice = null; // the tree was changed from elsewhere
@@ -249,8 +245,7 @@ class Editor {
     const prompt = this.pending && `${PROMPTS[this.pending.action](this.pending.item.key)} Esc cancels.`;
     const message = this.find(".st-message");
     message.className = `st-message ${prompt ? "st-slow" : (notice?.style ?? "st-hint")}`;
-    const text = prompt || notice?.text || this.canvas.scene.hint;
-    if (message.textContent !== text) message.textContent = text;
+    setText(message, prompt || notice?.text || this.canvas.scene.hint);
   }
 
   go(key) {

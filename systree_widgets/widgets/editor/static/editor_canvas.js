@@ -16,9 +16,17 @@ function shape(tag, attributes = {}, parent = null) {
   return element;
 }
 
-// Writes to the page only what differs, which keeps a tree of hundreds of nodes quick.
-function setMarkup(element, markup) {
-  if (element.markup !== markup) element.innerHTML = element.markup = markup;
+// These three write to the page only what differs. Laying out text is most of the cost of a slider's step.
+function setMarkup(group, markup) {
+  if (group.markup === markup) return;
+  const draft = Object.assign(shape("g"), { innerHTML: (group.markup = markup) });
+  const [old, wanted] = [[...group.children], [...draft.children]];
+  if (old.length !== wanted.length) return group.replaceChildren(...wanted);
+  wanted.forEach((part, place) => part.isEqualNode(old[place]) || old[place].replaceWith(part));
+}
+
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
 }
 
 function setAttributes(element, attributes) {
@@ -38,7 +46,7 @@ const isStop = (item) => item.form || !(item.port || item.shares);
 
 class Canvas {
   // `on` holds the editor's answers to press(key), click(key), open(key), drop(key, target), action(name, key),
-  // link(from, to), which takes two items, and sight(keys), which names the cards on show in a large tree.
+  // resize(), link(from, to), which takes two items, and sight(keys), which names the cards on show in a large tree.
   constructor(frame, on) {
     Object.assign(this, { frame, on, cards: new Map(), items: new Map(), current: null, view: null, size: [0, 0] });
     Object.assign(this, { x: 0, y: 0, scale: 1, follows: true, prefix: `st${Math.random().toString(36).slice(2)}` });
@@ -58,6 +66,7 @@ class Canvas {
       this.size = [frame.clientWidth, frame.clientHeight]; // kept, because asking makes the browser lay out the page
       this.settle();
       this.paint();
+      on.resize();
     });
     this.resizes.observe(frame);
   }
@@ -89,7 +98,6 @@ class Canvas {
       setAttributes(card, {
         id: `${this.prefix}-${place}`,
         class: `st-card ${item.style}${item.fresh ? " st-fresh" : ""}`,
-        transform: `translate(${item.x} ${item.y})`,
         role: scene.view === "tree" ? "treeitem" : "switch",
         "aria-label": item.label,
         "aria-level": item.level,
@@ -112,7 +120,9 @@ class Canvas {
       const [sign, title] = folded ? ["M-4 -2L0 2L4 -2", "Show"] : ["M-4 2L0 -2L4 2", "Hide"];
       let handle = folded == null ? "" : handleMarkup("fold", w - 18, h, sign, `${title} its parts (Space)`);
       if (shares) handle = handleMarkup("unshare", w - 18, h, "M-3 -3l6 6m0 -6l-6 6", "Take it out of this branch");
-      setMarkup(this.cards.get(key), inSight || items.length <= ALL_PAINTED ? svg + handle : "");
+      const isPainted = inSight || items.length <= ALL_PAINTED;
+      setAttributes(this.cards.get(key), { transform: isPainted ? `translate(${x} ${y})` : null });
+      setMarkup(this.cards.get(key), isPainted ? svg + handle : "");
       if (inSight && items.length > ALL_PAINTED) seen.push(key);
     }
     if (String(seen) === String(this.seen ?? [])) return;
@@ -124,7 +134,7 @@ class Canvas {
   // Rings one item and keeps it in sight.
   mark(key) {
     const moved = key !== this.current;
-    this.cards.get(this.current)?.removeAttribute("aria-selected");
+    if (moved) this.cards.get(this.current)?.removeAttribute("aria-selected");
     this.current = key;
     const item = this.items.get(key);
     setAttributes(this.frame, { "aria-activedescendant": this.cards.get(key)?.id });
@@ -135,7 +145,7 @@ class Canvas {
     setMarkup(this.ring, ringed.map(ring).join(""));
     let markup = "";
     if (this.view === "tree") {
-      this.cards.get(key).setAttribute("aria-selected", true);
+      setAttributes(this.cards.get(key), { "aria-selected": true });
       const plus = "M-4 0h8M0 -4v8";
       markup += handleMarkup("add", x + w / 2, y + h + 3, plus, "Add a part inside (A)");
       if (item.port) markup += handleMarkup("link", x + w + 3, y + h / 2, "M-5 0h9M0 -4l4 4l-4 4", "Drag to the block that it leads to");
@@ -186,7 +196,7 @@ class Canvas {
 
   place(x, y, scale = this.scale) {
     Object.assign(this, { x, y, scale });
-    this.world.setAttribute("transform", `translate(${Math.round(x)} ${Math.round(y)}) scale(${scale})`);
+    setAttributes(this.world, { transform: `translate(${Math.round(x)} ${Math.round(y)}) scale(${scale})` });
     this.paint();
   }
 

@@ -179,7 +179,7 @@ class Form {
     const stated = record.querySelector("[value=stated]");
     stated.hidden = stated.disabled = !isComponent;
     lifetimes.readOnly = Boolean(values.too_many);
-    lifetimes.placeholder = values.too_many ? "too many: edit them in the table" : "420 760 1000+";
+    setAttributes(lifetimes, { placeholder: values.too_many ? "too many: edit them in the table" : "420 760 1000+" });
     const busy = [...this.typed].flatMap((field) => this.group(field));
     for (const [name, field] of Object.entries(this.fields)) {
       const text = this.text(name);
@@ -190,9 +190,9 @@ class Form {
     for (const option of this.fields.kind.options) {
       option.hidden = option.disabled = ["component", "custom"].includes(option.value) && option.value !== values.kind;
     }
-    this.element.querySelector(".st-count").textContent = values.n ?? "";
-    this.element.querySelector(".st-whose").textContent = isComponent ? "Tests" : "Tests of it as a whole, if any";
-    this.fields.cost.placeholder = isComponent ? "1" : "";
+    setText(this.element.querySelector(".st-count"), values.n ?? "");
+    setText(this.element.querySelector(".st-whose"), isComponent ? "Tests" : "Tests of it as a whole, if any");
+    setAttributes(this.fields.cost, { placeholder: isComponent ? "1" : "" });
     this.showRelevant();
     if (values.kind === "network") this.showPaths(values);
   }

@@ -36,6 +36,12 @@ class Host {
     }
   }
 
+  showState(name, isOn) {
+    const { root } = this.editor;
+    root.classList.toggle(`st-${name}`, isOn);
+    root.closest(".st-workbench")?.toggleAttribute(`data-${name}`, isOn);
+  }
+
   announce(type, detail) {
     this.editor.root.dispatchEvent(new CustomEvent(`systree:${type}`, { bubbles: true, detail }));
   }

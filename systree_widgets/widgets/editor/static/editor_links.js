@@ -43,7 +43,7 @@ class LinkPanel {
       if (selected !== name) this.end.value = "out";
     }
     Object.assign(this, { state, network: name });
-    this.element.querySelector("span").textContent = selected === name ? "Links" : "Its links";
+    setText(this.element.querySelector("span"), selected === name ? "Links" : "Its links");
     const chips = links
       .filter((link) => selected === name || link.includes(selected))
       .map(([start, end]) => {
