@@ -60,6 +60,7 @@ MOVE = """async (output, [label, step]) => {
     slider.dispatchEvent(new Event("input", {bubbles: true}));
     const took = await loaded - start;
     await new Promise((done) => setTimeout(done, 100));
+    while (output.querySelector(".st-picture[aria-busy=true]")) await new Promise((done) => setTimeout(done, 20));
     return [took, slider.ariaLabel];
 }"""
 

@@ -46,6 +46,7 @@ def products_before(x: Array) -> Array:
 
 def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
     """``top / bottom``, and ``otherwise`` where ``bottom`` is zero."""
-    out = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=float)
+    out = np.empty(np.broadcast(top, bottom).shape)
+    out.fill(otherwise)
     with np.errstate(over="ignore"):
         return np.divide(top, bottom, out=out, where=np.asarray(bottom) != 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.patches import StepPatch
 from matplotlib.ticker import MaxNLocator
 
 from ..methods.bayes.distributions import (
@@ -85,6 +86,7 @@ def draw_densities(
     node: Tree, distributions: Distributions, sampled: Marginal | None, confidence: float, ax: Axes | None
 ) -> Axes:
     ax = axes(ax)
+    ax.set_autoscale_on(False)  # the limits are set below
     # Side 1 is the unreliability, which has digits left where the reliability has none.
     side = int(0 < beta_quantile(*distributions.posterior, 1e-3).q < 2e-3)
     start, prior, matched = (beta and Beta(beta[side], beta[1 - side]) for beta in distributions)
@@ -107,7 +109,9 @@ def draw_densities(
     ax.axvline(limit, color=BLUE, linewidth=1, label="approximate limit")
     if sampled is not None:
         masses, bars = np.histogram(sampled[side], _BARS, (low, high), weights=sampled.weights)
-        ax.stairs(masses / np.diff(bars), bars, fill=True, color=ORANGE, alpha=0.4, label="full posterior")
+        # Not ax.stairs, whose search for the data's limits would take a tenth of a lab's frame.
+        steps = StepPatch(masses / np.diff(bars), bars, fc=ORANGE, alpha=0.4, lw=0, label="full posterior")
+        ax.add_artist(steps)
         ax.axvline(quantiles[0], color=ORANGE, linewidth=1.5, linestyle="-.", label="full limit")
         peak = max(peak, (masses / np.diff(bars)).max())
     name = clipped(node.name, _LONGEST_NAME)

@@ -19,6 +19,7 @@ _FLOORS = (0.0, 0.4, 0.6, 0.8, 0.9, 0.96, 0.99, 0.996, 0.999)
 def repeated_limits(repeats: Repeats, ax: Axes | None = None) -> Axes:
     """Each experiment's claim, as a line from its lower limit up to 1, against the truth."""
     ax = style.axes(ax)
+    ax.set_autoscale_on(False)  # the limits are set below
     count = len(repeats.lower)
     number, wrong = np.arange(1, count + 1), repeats.lower > repeats.truth
     size = float(np.clip(300 / count, 2, 6))

@@ -62,17 +62,17 @@ def draw_profile(ax: Axes, result: Result, curve: ProfileCurve) -> None:
     ends = np.array([pair for pair in pairs[: result.sides] if all(pair)]).reshape(-1, 2)
     near_one = shows_unreliability(curve.unreliability)
     across = curve.unreliability if near_one else curve.reliability
+    if near_one and across.min() > 0:
+        ax.set_xscale("log")
+    else:
+        ax.set_xlim(_steady_range(across))
+    ax.set_ylim(0, max(curve.statistic.max(), 9.0))
     ax.plot(across, curve.statistic, color=BLUE, marker="o" if len(across) == 1 else "", label="profile")
     # The labels hold no numbers, so that a lab need not lay its legend out again at each move.
     ax.axhline(critical, color=GREY, linestyle="--", linewidth=1, label="critical value")
     ax.vlines(ends[:, int(near_one)], 0, critical, color=VERMILION, linewidth=1)
     label = "lower limit" if result.sides == 1 else "limits"
     ax.plot(ends[:, int(near_one)], [critical] * len(ends), "o", color=VERMILION, label=label)
-    if near_one and across.min() > 0:
-        ax.set_xscale("log")
-    else:
-        ax.set_xlim(_steady_range(across))
-    ax.set_ylim(0, max(curve.statistic.max(), 9.0))
     ax.set(xlabel=_system_label(near_one), ylabel="W = −2 log likelihood ratio")
 
 

@@ -48,7 +48,7 @@ def sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep:
     return found
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep | InputError:
     """A refusal is returned, so that it is remembered too."""
     try:

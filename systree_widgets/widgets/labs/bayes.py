@@ -23,9 +23,11 @@ from ..live.callbacks import Button, Dropdown
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab
+from .slow_parts import SlowPart, fade
 
 _DRAWS = 16_384
 _OVERLAYS = {"from the same tests": "below", "from every test in the tree": "all", "hidden": ""}
+_PENDING = "The faded full posterior is an earlier one; it will follow when the controls rest."
 
 
 class BayesLab(Lab):
@@ -55,6 +57,7 @@ class BayesLab(Lab):
         for button, shapes in zip(presets, NAMED_PRIORS.values(), strict=True):
             button.on_click(partial(self._set_priors, shapes))
         wide = {"style": {"description_width": "7em"}}
+        self._full_posterior = SlowPart[Marginal](self._postpone)
         super().__init__(
             self._draw,
             title="Approximate Bayes: from prior to posterior",
@@ -86,26 +89,31 @@ class BayesLab(Lab):
                 f"{counted(part.failures or 0, 'failure')} makes the posterior {_text(laws.posterior)}."
             )
         limits = f"The approximate {percent_text(confidence)} lower limit is {result._texts()['lower']}."
-        sampled = None
+        sampled, is_outdated = None, False
         try:
             if overlay:
-                sampled = _sampled(
-                    tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
-                )
-                level = np.array([1.0 - confidence])
-                limits += (
-                    f" The full posterior gives {chance_text(*sampled.summary(level)[:, 1])}, with a Monte "
-                    f"Carlo error of {sampled.errors(level)[1]:.1g}."
-                )
+                question = tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
+                sampled, is_outdated = self._full_posterior.get(partial(_sampled, *question), question, node)
+                limits += f" {_PENDING if is_outdated else _full_text(sampled, confidence)}"
         except InputError as refusal:
             limits += f" There is no full posterior to show. {refusal}"
         draw_densities(part, laws, sampled, confidence, ax)
+        if is_outdated:
+            fade(ax, "full posterior", "full limit")
         return [f"{node}: {source} {_text(laws.prior)}. {own}", limits, *result._notes_for(Audience.REPORT)]
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _sampled(tree: Tree, node: str, tail: float) -> Marginal:
     return full_marginal(tree._design, tree._design.row(node), tail, "uniform", _DRAWS)
+
+
+def _full_text(sampled: Marginal, confidence: float) -> str:
+    level = np.array([1.0 - confidence])
+    return (
+        f"The full posterior gives {chance_text(*sampled.summary(level)[:, 1])}, with a Monte Carlo error of "
+        f"{sampled.errors(level)[1]:.1g}."
+    )
 
 
 def _text(beta: Beta) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,7 @@ from ...model.errors import InputError, listed
 from ...model.tree import Tree
 from ...model.wording import chance_text, percent_text
 from ...plots.coverage import coverage_curve
-from ...plots.style import GREY
+from ...plots.style import GREY, legend_above
 from ...plots.sweeps import coverage_maps, truth_label
 from ...studies.coverage import Coverage
 from ...studies.sweep import Setting, Sweep, sweep
@@ -25,8 +26,11 @@ from ..live.callbacks import Checkbox, Dropdown
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, assumptions_text, boundary_control, require_pass_fail
+from .slow_parts import SlowPart, fade
 
 _FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)  # the axis stands still at one of these
+
+_Studied = tuple[Sweep, list[str]]  # a method's curve or map, and its numbers in the table
 
 
 class CoverageLab(Lab):
@@ -74,6 +78,7 @@ class CoverageLab(Lab):
         for moved, other in ((across, up), (up, across)):
             moved.observe(partial(_swap_if_equal, other), "value")
         view.observe(lambda change: setattr(up, "disabled", change.new != "maps"), "value")
+        self._slow_parts = {name: SlowPart[_Studied](self._postpone) for name in all_methods()}
         super().__init__(
             self._draw,
             title="Coverage: does each method keep its stated confidence?",
@@ -105,19 +110,24 @@ class CoverageLab(Lab):
         view: str, across: str, up: str, boundary: str, **ticked: bool,
     ) -> list[str | HTML]:  # fmt: skip
         varied = (across, up) if view == "maps" else (across,)
-        sweeps, rows, left_out = [], [], []
-        for name in filter(ticked.get, ticked):
-            setting, title = (
-                Setting(tree, tuple(truth.items()), name, confidence, boundary),
-                find_method(name).title,
-            )
+        sweeps, rows, left_out, outdated = [], [], [], []
+        for method in map(find_method, filter(ticked.get, ticked)):
+            setting = Setting(tree, tuple(truth.items()), method.name, confidence, boundary)
+            study, is_outdated = partial(_studied, setting, varied, lowest), False
             try:
-                found, here = sweep(setting, varied, lowest), sweep(setting, (), lowest).study
+                if view == "curves" and method.is_slow_on(tree._design):
+                    slow_part = self._slow_parts[method.name]
+                    (found, numbers), is_outdated = slow_part.get(study, (tree, confidence), (across, lowest))
+                else:
+                    found, numbers = study()
             except InputError as error:
-                left_out.append(f"Left out: {title}. {error}")
+                left_out.append(f"Left out: {method.title}. {error}")
                 continue
+            if is_outdated:
+                outdated.append(method.title)
+                found = found._replace(study=replace(found.study, confidence=confidence))
             sweeps.append(found)
-            rows.append([title, *_numbers(here, found.study)])
+            rows.append([method.title, *("working…" if is_outdated else number for number in numbers)])
         if not sweeps:
             raise InputError("\n".join(left_out) or "Tick at least one method.")
         if view == "maps":
@@ -126,6 +136,7 @@ class CoverageLab(Lab):
             coverage_maps(figure, sweeps, varied, [truth[name] for name in varied])
         else:
             _draw_curves(ax, sweeps, across, truth[across])
+            fade(ax, *outdated)
         headings = ["method", "coverage", "average limit", "lowest coverage plotted"]
         words = (
             "Coverage is the probability that the lower limit is at or below the true reliability. It should "
@@ -155,19 +166,22 @@ def _swap_if_equal(other: Dropdown, change: Any) -> None:
 
 def _draw_curves(ax: Axes, sweeps: list[Sweep], across: str, mark: float) -> None:
     values, studies = sweeps[0].values, [each.study for each in sweeps]
+    ax.set_autoscale_on(False)
     coverage_curve(values, *studies, ax=ax)
-    if legend := ax.get_legend():  # without the number, it need not be painted again at each move
-        legend.get_texts()[-1].set_text("stated confidence")
+    ax.lines[-1].set_label("stated confidence")  # with no number, the legend stays the same at each move
+    legend_above(ax, 3)
     least = min(studies[0].confidence, *(np.min(study.probability) for study in studies))
     floor = max(each for each in _FLOORS if each < least or each == 0)
     ax.axvline(mark, color=GREY, alpha=0.25, linewidth=5, zorder=1)
     ax.set(xlim=(values[0], 1), ylim=(floor, 1 + 0.03 * (1 - floor)), xlabel=truth_label(across))
 
 
-def _numbers(here: Coverage, along: Coverage) -> list[str]:
+def _studied(setting: Setting, varied: tuple[str, ...], lowest: float) -> _Studied:
+    along, here = sweep(setting, varied, lowest), sweep(setting, (), lowest).study
+
     def chance(study: Coverage) -> str:
         least = np.argmin(study.probability)
         probability, error = np.ravel(study.probability)[least], np.ravel(study.standard_error)[least]
         return f"{probability:.4f}" if study.exact else f"{probability:.3f} ± {2 * error:.3f}"
 
-    return [chance(here), chance_text(float(here.mean_lower)), chance(along)]
+    return along, [chance(here), chance_text(float(here.mean_lower)), chance(along.study)]

@@ -11,7 +11,9 @@ import ipywidgets
 from ...model.errors import InputError, listed
 from ...model.tree import Tree, as_tree
 from ..live.callbacks import Button, Checkbox, Dropdown
+from ..live.deferred_legend import defer_legends
 from ..live.figure import LiveFigure
+from ..live.painter import Painter
 
 
 class Lab(LiveFigure):
@@ -34,6 +36,11 @@ class Lab(LiveFigure):
         for control in (*self.controls.values(), *buttons):
             if isinstance(control, Button | Checkbox | Dropdown):  # sliders show their own
                 control.observe(self._show_callback_error, "_error")
+
+    def _empty_axes(self, painter: Painter) -> Any:
+        axes = painter.empty_axes()
+        defer_legends(painter.figure)
+        return axes
 
     def _show_callback_error(self, change: Any) -> None:
         self._notice.value = change.new and f'<p role="alert">{html.escape(change.new)}</p>'

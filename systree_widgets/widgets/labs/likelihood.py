@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from ..live.callbacks import Button
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, require_pass_fail
+from .slow_parts import SlowPart, fade
 
 # The result keeps the profile, so moving δ only reruns the iteration.
 _fixed_point = lru_cache(maxsize=16)(fixed_point)
@@ -57,6 +58,7 @@ class LikelihoodLab(Lab):
         results.observe(self._on_results, "value")
         jump = Button(description="Find the limit's δ")
         jump.on_click(self._on_jump)
+        self._curve = SlowPart[ProfileCurve](self._postpone)
         super().__init__(
             self._draw,
             title="Likelihood ratio: the profile, the multiplier and the iteration",
@@ -91,12 +93,14 @@ class LikelihoodLab(Lab):
     def _draw(self, axes: Sequence[Axes], tree: Tree, confidence: float, delta: float) -> list[str]:
         solution = _fixed_point(tree, confidence)
         # Two curves serve every confidence, so that moving it only moves the critical value.
-        curve = _fixed_point(tree, 0.99 if confidence <= 0.99 else 0.9999)._profile_result.profile
-        assert curve is not None
+        question = tree, 0.99 if confidence <= 0.99 else 0.9999
+        curve, is_outdated = self._curve.get(partial(_profile_curve, *question), question)
         result, run = solution._profile_result, solution.iterates(delta)
         likelihood_plots.draw_profile(axes[0], result, curve)
         likelihood_plots.draw_iterates(axes[1], run)
         _mark(axes[0], curve, run)
+        if is_outdated:
+            fade(axes[0], "profile")
         for ax in axes:  # the panels are narrow
             ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
         lines = [
@@ -109,6 +113,14 @@ class LikelihoodLab(Lab):
             names = listed(self._left_out)
             lines.append(f"The tests of {names} are left out: the paper uses only tests of components.")
         return lines
+
+
+@lru_cache(maxsize=16)
+def _profile_curve(tree: Tree, confidence: float) -> ProfileCurve:
+    curve = _fixed_point(tree, confidence)._profile_result.profile
+    assert curve is not None
+    _ = curve.statistic  # reading it does the work
+    return curve
 
 
 def _mark(ax: Axes, curve: ProfileCurve, run: Iterates) -> None:

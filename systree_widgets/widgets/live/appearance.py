@@ -11,16 +11,21 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.text import Text
+from matplotlib.ticker import NullLocator
+
+from .deferred_legend import DeferredLegend, deferred_legends
 
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _BEST_PLACE = 0
 _UNSEEN = frozenset({"_stale", "_label"})  # these change no pixels
+_HANDLE_STYLE = ("color", "facecolor", "edgecolor", "alpha", "linestyle", "linewidth", "marker", "markersize")
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
@@ -38,7 +43,8 @@ def _find_ticks(axis: Any) -> Ticks:
     """What an axis will show, found without the cost of making its ticks."""
     low, high = sorted(axis.get_view_interval())
     slack = 1e-9 * (high - low)
-    major, minor = axis.get_majorticklocs(), axis.get_minorticklocs()
+    major = axis.get_majorticklocs()
+    minor = [] if isinstance(axis.get_minor_locator(), NullLocator) else axis.get_minorticklocs()
     labels = axis.get_major_formatter().format_ticks(major) + axis.get_minor_formatter().format_ticks(minor)
     places = (*major, *minor)
     shown = (text for text, at in zip(labels, places, strict=True) if low - slack <= at <= high + slack)
@@ -104,8 +110,24 @@ def axis_scale(axis: Any) -> Hashable:
     )
 
 
-def text_appearance(artist: Text | Legend) -> Hashable | None:
+def _handle_style(handle: Any) -> Hashable:
+    """What a legend takes from the artist that it names."""
+    artist = handle[0] if isinstance(handle, Container) else handle
+    getters = (getattr(artist, f"get_{name}", None) for name in _HANDLE_STYLE)
+    return type(artist).__name__, _plain([get() for get in getters if get])
+
+
+def _wording(legend: DeferredLegend) -> Hashable:
+    return _plain([legend.labels, [*legend.options.items()], FontProperties()])
+
+
+def text_appearance(artist: Text | Legend | DeferredLegend) -> Hashable | None:
     """A text or a legend, and its place; None if that depends on more than can be described."""
+    if isinstance(artist, DeferredLegend):
+        if artist.options.get("loc", "best") == "best":
+            return None
+        corners = artist.options.get("bbox_transform", artist.parent.transAxes).transform([(0, 0), (1, 1)])
+        return corners.tobytes(), _wording(artist), tuple(map(_handle_style, artist.handles))
     if isinstance(artist, Legend):
         parts = artist.findobj()
         scaled = any(isinstance(part, Collection) and part.get_array() is not None for part in parts)
@@ -155,6 +177,7 @@ def axes_room(ax: Axes) -> Hashable:
     room += [title.count("\n") if title else None for title in titles]
     if legend is not None and legend.get_bbox_to_anchor().bounds != ax.bbox.bounds:
         room.append(legend_room(legend))
+    room += map(_wording, deferred_legends(ax))
     for axis in shown_axis_pair(ax):
         labels, _, offset = _find_ticks(axis)
         longest = max(labels, key=len, default="").translate(_ZEROS)  # digits are all of one width

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from ...model import checks
 from ...model.errors import InputError
 from .callbacks import error_text
+from .deferred_legend import make_legends
 from .main_thread import on_main_thread
 from .painter import WIDTH, Painter
 from .picture import Caption, Picture, make_caption
@@ -98,6 +99,7 @@ class LiveFigure(ipywidgets.VBox):
         self._screen = _SAVED_SCREEN
         self._outdated, self._drawing = True, False
         self._in_browser = self._frame_in_flight = False
+        self._hurried = self._unfinished = False
 
         self._picture = Picture(shape=WIDTH / self._height, watched=[c.model_id for c in controls.values()])
         self._picture.alt = self._alt or self._title or "A figure that follows the controls"
@@ -121,7 +123,8 @@ class LiveFigure(ipywidgets.VBox):
         with _painting:
             self._outdated |= id(self) not in _painters
             self._catch_up()
-            return self._painter().figure
+            make_legends(figure := self._painter().figure)
+            return figure
 
     @property
     def caption(self) -> str:
@@ -143,7 +146,7 @@ class LiveFigure(ipywidgets.VBox):
             # While a frame is on its way, changes only pile up here. The browser's receipt queues behind
             # all of them, so the next frame shows the newest values and the rest are never drawn.
             if not self._frame_in_flight:
-                self._catch_up()
+                self._catch_up(hurried=self._in_browser)
 
     def _on_change(self, _change: object) -> None:
         self.refresh()
@@ -161,7 +164,8 @@ class LiveFigure(ipywidgets.VBox):
             self._in_browser, self._frame_in_flight = True, False
             if message["pixels"]:  # a hidden view has none
                 self._aim(min(max(int(message["pixels"]), _LEAST_PIXELS), _MOST_PIXELS), message["dark"])
-            self._catch_up()
+            # A change that overtook the browser's word that the controls rest shows that they do not.
+            self._catch_up(hurried=self._outdated or not message.get("rested"))
             self._picture.send({"answered": message["changes"]})
             if not self._frame_in_flight and self._error is None and id(self) in _painters:
                 _painters[id(self)].prepare()
@@ -171,14 +175,22 @@ class LiveFigure(ipywidgets.VBox):
             self._screen, self._outdated = (pixels, dark), True
             _painters.pop(id(self), None)
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, hurried: bool = False) -> None:
+        """A ``hurried`` frame may put off its slow parts, until the browser says that the controls rest."""
         with _painting:
             if self._drawing or self.comm is None:
                 return
+            self._hurried = hurried
+            self._outdated |= self._unfinished and not hurried
             # An observer that raises keeps a change from the observers after it, such as this figure's.
             values = self._values()
             if self._outdated or any(values[name] is not drawn for name, drawn in self._drawn.items()):
                 self._show()
+
+    def _postpone(self) -> bool:
+        """Whether the frame being drawn may leave something unfinished, which it is then taken to do."""
+        self._unfinished = self._hurried
+        return self._hurried
 
     def _painter(self) -> Painter:
         if id(self) not in _painters:
@@ -193,9 +205,9 @@ class LiveFigure(ipywidgets.VBox):
         picture.busy = self._drawing = True
         png, source = b"", getattr(getattr(self._draw_frame, "__code__", None), "co_filename", None)
         try:
-            self._outdated, self._error = False, None
+            self._outdated, self._unfinished, self._error = False, False, None
             self._drawn = self._values()
-            self._caption = make_caption(self._draw_frame(painter.empty_axes(), **self._drawn))
+            self._caption = make_caption(self._draw_frame(self._empty_axes(painter), **self._drawn))
             png = painter.paint()
         except Exception as error:
             self._caption, self._error = Caption(), error
@@ -207,7 +219,10 @@ class LiveFigure(ipywidgets.VBox):
             with picture.hold_sync():
                 picture.png, picture.caption = png, self._caption.markup
                 picture.error = "" if self._error is None else error_text(self._error, source)
-                picture.frame, picture.busy = picture.frame + 1, False
+                picture.frame, picture.busy, picture.unfinished = picture.frame + 1, False, self._unfinished
+
+    def _empty_axes(self, painter: Painter) -> Any:
+        return painter.empty_axes()
 
     def _values(self) -> dict[str, Any]:
         return {

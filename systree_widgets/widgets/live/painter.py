@@ -37,6 +37,7 @@ from .appearance import (
 )
 from .artist_images import ArtistImages
 from .dark_renderer import DarkRenderer
+from .deferred_legend import DeferredLegend
 
 WIDTH = style.FIGURE_SIZE[0]
 _MOST_LAYOUTS = 64
@@ -166,14 +167,14 @@ class Painter:
                 artist.set_visible(False)
                 undo.callback(artist.set_visible, True)
             for artist in children + inside:
-                if isinstance(artist, Legend | Text):  # each is still painted in its turn
+                if isinstance(artist, Legend | DeferredLegend | Text):  # each is still painted in its turn
                     vars(artist)["draw"] = partial(self._paint_text, artist)
                     undo.callback(vars(artist).pop, "draw")
             for artist in sorted(children, key=Artist.get_zorder):
                 artist.draw(self._renderer)
 
-    def _paint_text(self, artist: Text | Legend, renderer: RendererAgg) -> None:
-        if artist.get_visible() and (isinstance(artist, Legend) or artist.get_text()):
+    def _paint_text(self, artist: Text | Legend | DeferredLegend, renderer: RendererAgg) -> None:
+        if artist.get_visible() and (not isinstance(artist, Text) or artist.get_text()):
             self._images.paint(artist, text_appearance(artist), renderer)
 
     def _lay_out(self) -> None:

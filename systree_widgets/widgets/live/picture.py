@@ -25,6 +25,7 @@ class Picture(anywidget.AnyWidget):
     caption = traitlets.Unicode().tag(sync=True)  # HTML
     error = traitlets.Unicode().tag(sync=True)
     busy = traitlets.Bool(False).tag(sync=True)
+    unfinished = traitlets.Bool(False).tag(sync=True)  # a slow part is to follow when the controls rest
     shape = traitlets.Float(2.0).tag(sync=True)  # width over height
     watched = traitlets.List(traitlets.Unicode()).tag(sync=True)  # the controls' model ids
 

@@ -1,6 +1,7 @@
 // Shows a live figure's frames, and tells the kernel when it is ready for the next one.
 
 const DIM_AFTER = 150; // milliseconds for which an outdated picture may look current
+const REST = 150; // and for which the controls must be still, before a frame's slow parts are asked for
 
 function isDark(node) {
   const [red, green, blue] = getComputedStyle(node).color.match(/[\d.]+/g) ?? [0, 0, 0];
@@ -44,20 +45,22 @@ function render({ model, el, host }) {
   let loading = false;
   let open = true;
   let timer = null;
+  let restTimer = null;
   let screen = "";
   let markup = "";
 
-  const outdated = () => loading || model.get("busy") || answered < changes;
+  // While only its slow parts are being worked on, the rest of a frame is current.
+  const outdated = () => loading || (model.get("busy") && !model.get("unfinished")) || answered < changes;
 
   function currentScreen() {
     return { pixels: Math.round(stage.clientWidth * devicePixelRatio), dark: isDark(root) };
   }
 
-  function askForFrame() {
+  function askForFrame(rested = false) {
     const current = currentScreen();
     screen = JSON.stringify(current);
     try {
-      model.send({ ...current, changes });
+      model.send({ ...current, changes, rested });
     } catch {
       // There is no kernel. The picture stays dimmed, which is the truth.
     }
@@ -69,8 +72,10 @@ function render({ model, el, host }) {
   }
 
   function updateStatus() {
-    root.ariaBusy = String(outdated());
+    root.ariaBusy = String(outdated() || model.get("unfinished"));
+    clearTimeout(restTimer);
     if (!outdated()) {
+      if (model.get("unfinished") && !model.get("busy")) restTimer = setTimeout(() => askForFrame(true), REST);
       clearTimeout(timer);
       timer = null;
       dim(false);
@@ -135,6 +140,7 @@ function render({ model, el, host }) {
   return () => {
     open = false;
     clearTimeout(timer);
+    clearTimeout(restTimer);
     resizes.disconnect();
     themes.disconnect();
     removeEventListener("resize", onScreenChange);
