@@ -30,8 +30,8 @@ def test_a_half_connected_network_is_guided_and_saved_but_has_no_limit(tmp_path)
     )
     send(bench._editor, "structure", kind="links")
     for start, end in BRIDGE_LINKS:
-        assert bench.result is None and "not fully connected" in bench._headline.value
-        assert "to sign" not in bench._headline.value
+        assert bench.result is None and "not fully connected" in bench._editor._headline
+        assert "to sign" not in bench._editor._headline
         assert st.read(tmp_path / "net.csv") == bench.tree
         assert st.read(bench._editor._exports["outline"]["text"].partition("\n")[2]) == bench.tree
         assert "not fully connected" in bench._editor._exports["python"]["refusal"]
@@ -186,7 +186,7 @@ def test_stated_values_and_the_unit_of_time(tmp_path):
     send(editor, "undo")
     assert bench.tree["fan"].time_unit == form(editor, "fan")["time_unit"] == "hours"
     bench.tree = st.component("case", reliability=0.999)
-    assert "from stated values" in bench._headline.value and "no limit to sign" in bench._headline.value
+    assert "from stated values" in bench._editor._headline and "no limit to sign" in bench._editor._headline
     assert "≥" not in str(editor._scene)
     bench.close()
 
@@ -197,9 +197,9 @@ def test_no_limit_is_for_signing_until_a_repeated_record_is_marked():
     assert form(editor, "launcher")["repeated"] and "repeated" not in form(editor, "stage 1")
     send(editor, "shown")
     bench._signer.wait()
-    assert "no limit to sign" in bench._headline.value and "rounded down" not in bench._headline.value
+    assert "no limit to sign" in bench._editor._headline and "rounded down" not in bench._editor._headline
     send(editor, "record", tests_are="total")
-    assert bench.result.lower == pytest.approx(0.1 ** (1 / 20)) and "twice" not in bench._headline.value
+    assert bench.result.lower == pytest.approx(0.1 ** (1 / 20)) and "twice" not in bench._editor._headline
     send(editor, "record", passed="21", trials="21")
     bench._sliders.set("launcher", trials=30)
     assert (bench.tree.trials, form(editor, "launcher")["tests_are"]) == (30, "total")

@@ -26,7 +26,7 @@ def no_work_left_running(monkeypatch):
 
 
 def headline(bench):
-    return re.search("<b>(.*?)</b>", bench._headline.value)[1]
+    return re.search("<b>(.*?)</b>", bench._editor._headline)[1]
 
 
 def control(bench, label):
@@ -100,7 +100,7 @@ def test_every_method_can_be_chosen():
         assert bench.result.method == method
         assert headline(bench) == f"{st.assess(tree, method).lower:.4f}"
     bench.tree, bench.method = COOLING, "lindstrom_madden"
-    assert bench.result is None and "series" in bench._headline.value
+    assert bench.result is None and "series" in bench._editor._headline
 
 
 def test_life_and_mixed_records():
@@ -109,7 +109,7 @@ def test_life_and_mixed_records():
     control(bench, "life tests ended").value = "time"
     assert bench.result.lower == pytest.approx(24_000 / stats.chi2.ppf(0.9, 8))
     bench.tree = mixed = st.series("unit", FAN, COOLING["valve"])
-    assert bench.result is None and "Type a mission time" in bench._headline.value
+    assert bench.result is None and "Type a mission time" in bench._editor._headline
     control(bench, "mission time").value = "100"
     assert bench.result.lower == st.assess(mixed, mission_time=100, stopped="time").lower
     control(bench, "mission time").value = "-1"
@@ -135,10 +135,10 @@ def test_the_readers_warnings_stay_with_their_tree():
     send(bench._editor, "review", action="accept", revision=revision)
     start = re.split("['\"]", warning)[0]
     send(bench._editor, "rename", name="line")
-    assert start in bench._notes.value and start in bench._report().decode()
+    assert start in bench._editor._notes and start in bench._report().decode()
     for _ in range(2):
         send(bench._editor, "undo")
-    assert start not in bench._notes.value
+    assert start not in bench._editor._notes
 
 
 @pytest.mark.parametrize(
@@ -179,9 +179,9 @@ def test_closing_frees_its_controls_and_keeps_the_tree():
 def test_the_headline_is_never_left_working():
     bench = st.Workbench(COOLING["pumps"])
     bench._confidence.value = 0.91
-    assert "91% lower limit" in bench._headline.value
+    assert "91% lower limit" in bench._editor._headline
     signed(bench)
-    assert "working" not in bench._headline.value
+    assert "working" not in bench._editor._headline
 
 
 @pytest.mark.parametrize("name", ["tree", "selected"])
@@ -225,7 +225,7 @@ def test_nothing_shown_names_a_python_keyword(method):
     ]
     for tree, settings in itertools.product(trees, [{"confidence": 0.1}, {"mission_time": 10}]):
         bench = st.Workbench(tree, method=method, **settings)
-        shown = re.sub("<[^>]*>", " ", bench._headline.value + bench._notes.value + bench._plan.value)
+        shown = re.sub("<[^>]*>", " ", bench._editor._headline + bench._editor._notes + bench._plan.value)
         bench.close()
         assert not re.search(r"\w=|\w\(\)|\bst\.|[a-z]_[a-z]|--\w|assess\(", shown), shown
 
@@ -240,7 +240,7 @@ def test_an_uploads_messages_name_no_option_of_the_reader():
 def signed(bench):
     send(bench._editor, "shown")
     bench._signer.wait()
-    return re.findall("<b>(.*?)</b>", bench._headline.value)[1]
+    return re.findall("<b>(.*?)</b>", bench._editor._headline)[1]
 
 
 @pytest.mark.slow
@@ -251,12 +251,12 @@ def test_the_limit_to_sign_stands_beside_the_chosen_methods_and_heads_the_report
     page = bench._report().decode().partition("<body")[2]
     assert page.index(exact) < page.index(headline(bench))
     bench.tree = st.component("pump", passed=4, trials=5)
-    assert "st-signed st-pending" in bench._headline.value and signed(bench) != exact
+    assert "st-signed st-pending" in bench._editor._headline and signed(bench) != exact
 
 
 def test_each_life_record_says_how_it_ended_and_keeps_that_through_edits():
     bench = st.Workbench(FAN)
-    assert "Nothing says how" in bench._notes.value
+    assert "Nothing says how" in bench._editor._notes
     send(bench._editor, "record", stopped="time")
     send(bench._editor, "record", failures="4", time="12000")
     bench._sliders.set("fan", failures=5)

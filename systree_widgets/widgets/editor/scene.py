@@ -109,7 +109,7 @@ def _arrows(network: Box) -> str:
 
 
 def redrawn(scene: Scene, keys: Collection[str], tree: Tree, answer: Answer) -> Scene | None:
-    """Some cards of a tree scene, after a change of numbers alone; None if the others would have to move."""
+    """What new numbers change on some cards of a tree scene; None if the others would have to move."""
     readings, sharing, items = answer.readings, sharing_in(tree), []
     for item in scene["items"]:
         if item["key"] in keys and "form" in item:
@@ -117,7 +117,8 @@ def redrawn(scene: Scene, keys: Collection[str], tree: Tree, answer: Answer) -> 
             card, height = card_svg(node, reading, item["w"], sharing.get(node.name))
             if height != item["h"]:
                 return None
-            items.append({"key": node.name, "svg": card, **_words(node, reading)})
+            fields = {"svg": card, **_words(node, reading)}
+            items.append({"key": node.name} | {key: new for key, new in fields.items() if new != item[key]})
     return {"items": items, "key": limit_key(answer.shown)}
 
 

@@ -36,6 +36,7 @@ from .settings import Settings, Work
 STATIC = Path(__file__).parent / "static"
 _SCRIPTS = (
     "editor_page.js",
+    "editor_writing.js",
     "editor_canvas.js",
     "editor_links.js",
     "editor_form.js",
@@ -93,6 +94,9 @@ class TreeEditor(PatientlyObserved, anywidget.AnyWidget):
     _scene = traitlets.Dict().tag(sync=True)
     _patch = traitlets.Dict().tag(sync=True)  # during a drag in a large tree: the cards in sight, redrawn
     _state = traitlets.Dict().tag(sync=True)
+    # A Workbench's panels, as HTML. They travel with the scene, since every message slows a slider.
+    _headline = traitlets.Unicode().tag(sync=True)
+    _notes = traitlets.Unicode().tag(sync=True)
     _notices: Any = traitlets.List().tag(sync=True)
     _exports = traitlets.Dict().tag(sync=True)
     _review: Any = traitlets.Dict().tag(sync=True)  # empty unless a table is waiting to be accepted

@@ -204,8 +204,6 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
         self._signed: Result | LifeResult | None = None
         self._signing = False
         self._planned = editor.tree, settings.budget, settings.mission_time
-        self._headline = ipywidgets.HTML()
-        self._notes = ipywidgets.HTML().add_class("st-notes")
         self._plan = ipywidgets.HTML(plan_html(*self._planned)).add_class("st-plan")
         self._refusals = {
             name: ipywidgets.HTML().add_class("st-refusal") for name in ("mission_time", "budget")
@@ -259,13 +257,13 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
         def title(words: str) -> ipywidgets.HTML:
             return ipywidgets.HTML(words).add_class("st-heading")
 
-        notes = _box("st-column", title("What to know"), self._notes)
+        notes = _box("st-column", title("What to know"), _box("st-notes"))
         plan = _box(
             "st-column", _box("st-row", title("What to test next"), self._number_box("budget", "automatic"))
         )
         plan.children += (self._refusals["budget"], self._plan)
         self.children = [
-            self._headline,
+            _box("st-top"),  # the editor fills this and the notes
             self._life,
             self._refusals["mission_time"],
             self._editor.add_class("st-editor-holder"),
@@ -346,7 +344,7 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
             *(warning_text(warning, Audience.WORKBENCH) for warning in editor._warnings),
             *(() if answer.result is None else answer.result._notes_for(Audience.WORKBENCH)),
         ]
-        self._notes.value = notes_html(notes or ["Notes on the result will appear here."])
+        editor._notes = notes_html(notes or ["Notes on the result will appear here."])
         self._life.layout.display = None if has_lives(editor.tree) else "none"
         self._stopping.layout.display = None if stopping_matters(*editor._work) else "none"
         self._sliders.layout.visibility = None if _has_sliders(editor.tree[editor.selected]) else "hidden"
@@ -359,7 +357,7 @@ class Workbench(PatientlyObserved, ipywidgets.VBox):
 
     def _show_headline(self) -> None:
         editor = self._editor
-        self._headline.value = headline_html(editor._answer, editor._outdated, self._signed, self._signing)
+        editor._headline = headline_html(editor._answer, editor._outdated, self._signed, self._signing)
 
     def _sign(self) -> None:
         def deliver(signed: Result | LifeResult | None) -> None:

@@ -29,7 +29,7 @@ class Editor {
       drop: (name, parent) => this.send({ do: "move", name, parent }),
       link: (from, to) => this.link(from, to),
       action: (action, key) => this.handle(action, key),
-      resize: () => this.host.showState("stale", this.model.get("_state").outdated), // it was drawn off the page
+      resize: () => this.showAround(), // the first drawing is made off the page
     });
     this.form = new Form(this.find(".st-form"), {
       send: (command, inputs) => this.send(command, { inputs }),
@@ -79,6 +79,7 @@ class Editor {
         this.stopExpecting();
         this.draw();
       },
+      "change:_headline": () => this.showAround(),
       "change:_notices": () => this.drawNotices(),
       "change:_reply": () => this.replied(this.model.get("_reply")),
       "msg:custom": ({ token, file, picture }, buffers) => {
@@ -215,7 +216,7 @@ class Editor {
     button("report").hidden = !state.report;
     button("tree").ariaPressed = this.isTree;
     button("blocks").ariaPressed = !this.isTree;
-    this.host.showState("stale", state.outdated);
+    this.showAround();
     this.showWaiting();
     if (state.version !== this.version && !this.waiting.size && this.settled) {
       this.notice = null; // the tree was changed from elsewhere
@@ -226,6 +227,11 @@ class Editor {
     if (!this.isTree || this.root.classList.contains("st-editing")) this.canvas.mark(this.canvas.current);
     else this.showNode(state.selected);
     this.say(this.notice);
+  }
+
+  showAround() {
+    this.host.showState("stale", this.model.get("_state").outdated);
+    this.host.showPanels();
   }
 
   showNode(name) {

@@ -16,26 +16,6 @@ function shape(tag, attributes = {}, parent = null) {
   return element;
 }
 
-// These three write to the page only what differs. Laying out text is most of the cost of a slider's step.
-function setMarkup(group, markup) {
-  if (group.markup === markup) return;
-  const draft = Object.assign(shape("g"), { innerHTML: (group.markup = markup) });
-  const [old, wanted] = [[...group.children], [...draft.children]];
-  if (old.length !== wanted.length) return group.replaceChildren(...wanted);
-  wanted.forEach((part, place) => part.isEqualNode(old[place]) || old[place].replaceWith(part));
-}
-
-function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
-}
-
-function setAttributes(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) {
-    if (value == null) element.removeAttribute(name);
-    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
-  }
-}
-
 function handleMarkup(action, x, y, sign, title) {
   return `<g class="st-handle st-${action}" data-action="${action}" transform="translate(${x} ${y})">
     <title>${title}</title><circle r="9"/><path d="${sign}"/></g>`;
@@ -95,6 +75,8 @@ class Canvas {
     [...this.items.values()].forEach((item, place) => {
       if (!this.cards.has(item.key)) this.cards.set(item.key, shape("g", {}, this.front));
       const card = this.cards.get(item.key);
+      if (card.item === item) return; // a patch leaves most as they were
+      card.item = item;
       setAttributes(card, {
         id: `${this.prefix}-${place}`,
         class: `st-card ${item.style}${item.fresh ? " st-fresh" : ""}`,

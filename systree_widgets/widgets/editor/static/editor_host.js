@@ -1,6 +1,7 @@
 // The editor among its surroundings: it keeps its keys from the notebook, and tells the page of its changes.
 
 const CONTROLS = "input, select, textarea, button, a, .st-canvas";
+const PANELS = { ".st-top": "_headline", ".st-notes": "_notes" };
 const SUPPRESS = "data-lm-suppress-shortcuts";
 const NOT_RUN = "Shift+Enter does not run the cell from in here, since that would start afresh. Click the cell’s code first.";
 
@@ -40,6 +41,19 @@ class Host {
     const { root } = this.editor;
     root.classList.toggle(`st-${name}`, isOn);
     root.closest(".st-workbench")?.toggleAttribute(`data-${name}`, isOn);
+  }
+
+  // Fills a Workbench's headline and notes, whose boxes can reach the page after the editor does.
+  showPanels() {
+    const { root, model, lifetime } = this.editor;
+    const workbench = root.closest(".st-workbench");
+    cancelAnimationFrame(this.retry);
+    if (!workbench || lifetime.signal.aborted) return;
+    for (const [selector, trait] of Object.entries(PANELS)) {
+      const box = workbench.querySelector(selector);
+      if (box) setMarkup(box, model.get(trait));
+      else this.retry = requestAnimationFrame(() => this.showPanels());
+    }
   }
 
   announce(type, detail) {
