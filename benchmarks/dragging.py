@@ -4,16 +4,19 @@ Run from the repository's root, with the test extras and Chromium: ``python benc
 Name some labs after it to time only those.
 """
 
-import statistics
 import sys
 from pathlib import Path
 
+import numpy as np
+import round_trip
 from harness import report
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.browser.driver import jupyter_lab
 
 MOVES, WARM_UP, STOPS = 40, 4, 10  # the slider goes back and forth over this many stops
+BACK_AND_FORTH = [1 if move % (2 * STOPS) < STOPS else -1 for move in range(WARM_UP + MOVES)]
+DOWNWARDS = [-1] * (WARM_UP + STOPS)
 
 # One drawing function and one kind of slider serve both, so that only the way of showing it differs.
 SET_UP = """
@@ -42,42 +45,49 @@ def slider():
 LIVE = "LiveFigure(draw, passed=slider())"
 INTERACT = "ipywidgets.interact(with_pyplot, passed=slider());"
 RETINA = "%config InlineBackend.figure_format = 'retina'"
-LABS = ["OneComponentLab", "VirtualSystemLab", "LifetimeLab", "LikelihoodLab", "BayesLab", "AllocationLab"]
-LABS += ["CoverageLab"]
+# For each lab: a slider that changes what is asked, and one that changes the tests or the truth.
+LABS = {
+    "OneComponentLab": ("confidence", "true reliability"),
+    "VirtualSystemLab": ("confidence", "valve: passed"),
+    "LifetimeLab": ("confidence", "valve: time on test"),
+    "LikelihoodLab": ("confidence", "valve: passed"),
+    "BayesLab": ("confidence", "valve: passed"),
+    "AllocationLab": ("budget T", "valve: trials"),
+    "CoverageLab": ("confidence", "valve: trials"),
+}
 
-# The clock stops when a new image has loaded, ready for the screen's next refresh.
+# The clock stops when a new image has loaded, ready for the screen's next refresh. It is read again when the
+# last image has, since a lab may leave a slow part of its figure until the slider rests.
 MOVE = """async (output, [label, step]) => {
-    const sliders = [...output.querySelectorAll("input[type=range]")].filter((each) => each.offsetParent);
-    const slider = sliders.find((each) => each.ariaLabel === label && !each.disabled)
-        ?? sliders.find((each) => !each.disabled);
-    const loaded = new Promise((done, fail) => {
-        output.addEventListener("load", () => done(performance.now()), {capture: true, once: true});
-        setTimeout(() => fail(new Error(`No new picture came: ${output.innerText}`)), 60000);
-    });
-    const next = slider.valueAsNumber + step;
+    const slider = output.querySelector(`input[type=range][aria-label="${label}"]`);
+    const pause = (time) => new Promise((done) => setTimeout(done, time));
+    const loads = [];
+    const onLoad = () => loads.push(performance.now() - start);
+    output.addEventListener("load", onLoad, true);
     const start = performance.now();
-    slider.value = next < 0 || next > slider.max ? next - 2 * step : next;
+    slider.stepUp(step);
     slider.dispatchEvent(new Event("input", {bubbles: true}));
-    const took = await loaded - start;
-    await new Promise((done) => setTimeout(done, 100));
-    while (output.querySelector(".st-picture[aria-busy=true]")) await new Promise((done) => setTimeout(done, 20));
-    return [took, slider.ariaLabel];
+    do await pause(100);
+    while ((!loads.length || output.querySelector("[aria-busy=true]")) && performance.now() - start < 60000);
+    output.removeEventListener("load", onLoad, true);
+    if (!loads.length) throw new Error(`No new picture came: ${output.innerText}`);
+    await pause(Math.max(0, start + loads.at(-1) + 100 - performance.now()));
+    return [loads[0], loads.at(-1)];
 }"""
 
 
-def times(notebook, cells, label="passed"):
-    """For each cell, each move's milliseconds and the slider. The cells take turns, to share any noise."""
+def times(notebook, cells, label, steps):
+    """For each cell, milliseconds to the first and last pictures. Cells take turns, to share any noise."""
     outputs = [notebook.output(cell) for cell in cells]
     for output in outputs:
         output.locator("img").first.wait_for()
     notebook.page.wait_for_function("!document.querySelector('.st-picture[aria-busy=true]')")
-    moves = [[] for _ in cells]
-    for move in range(WARM_UP + MOVES):
-        step = 1 if move % (2 * STOPS) < STOPS else -1
-        for output, timed in zip(outputs, moves, strict=True):
+    moves = np.empty((len(cells), len(steps), 2))
+    for move, step in enumerate(steps):
+        for place, output in enumerate(outputs):
             output.scroll_into_view_if_needed()
-            timed.append(output.evaluate(MOVE, [label, step]))
-    return [([took for took, _ in timed[WARM_UP:]], timed[0][1]) for timed in moves]
+            moves[place, move] = output.evaluate(MOVE, [label, step])
+    return moves[:, WARM_UP:]
 
 
 def close(jupyter):
@@ -87,10 +97,28 @@ def close(jupyter):
 
 def against_interact(jupyter, scale, screen, formats=""):
     notebook = jupyter.open([SET_UP + formats, LIVE, INTERACT], height=1800, scale=scale)
-    live, interact = (statistics.median(took) for took, _ in times(notebook, [1, 2]))
+    live, interact = np.median(times(notebook, [1, 2], "passed", BACK_AND_FORTH)[..., 0], axis=1)
     report(f"LiveFigure, {screen}", live, "ms", at_most=50)
     report(f"interact, {screen}", interact, "ms")
     report(f"interact / LiveFigure, {screen}", interact / live, "times", at_least=5)
+    close(jupyter)
+
+
+def time_lab(jupyter, lab):
+    notebook = jupyter.open([round_trip.CELL, f"import systree_widgets as st\nst.widgets.{lab}()"])
+    setting, data = LABS[lab]
+    bare = round_trip.round_trips(notebook, MOVES // 2)
+    [moves] = times(notebook, [1], setting, BACK_AND_FORTH)
+    bare = np.median(bare + round_trip.round_trips(notebook, MOVES // 2))
+    report(f"{lab}, moving “{setting}”", took := np.median(moves[:, 0]), "ms", at_most=50)
+    report(f"the same, in bare round trips of {bare:.0f} ms", took / bare, "")
+    # Nothing is remembered for a value that the slider has not been at.
+    new_values = {setting: moves[: STOPS - WARM_UP], data: times(notebook, [1], data, DOWNWARDS)[0]}
+    for label, timed in new_values.items():
+        first, last = np.median(timed, axis=0)
+        report(f"{lab}, new values of “{label}”", first, "ms", at_most=50)
+        if last > first:
+            report("the same, until its slow part is drawn too", last, "ms")
     close(jupyter)
 
 
@@ -100,12 +128,7 @@ def main(chosen):
             against_interact(jupyter, 1, "ordinary screen")
             against_interact(jupyter, 2, "high-density screen", RETINA)
         for lab in chosen or LABS:
-            notebook = jupyter.open([f"import systree_widgets as st\nst.widgets.{lab}()"])
-            [(took, label)] = times(notebook, [0], "confidence")
-            report(f"{lab}, moving “{label}”", statistics.median(took), "ms", at_most=50)
-            # Nothing is remembered for a value that the slider has not been at.
-            report(f"{lab}, new values only", statistics.median(took[: STOPS - WARM_UP]), "ms", at_most=50)
-            close(jupyter)
+            time_lab(jupyter, lab)
 
 
 if __name__ == "__main__":

@@ -7,13 +7,14 @@ import statistics
 import sys
 from pathlib import Path
 
+import round_trip
 from harness import report
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.browser.driver import jupyter_lab
 from tests.browser.editor_page import START, EditorPage
 
-REPEATS, WARM_UP = 12, 2
+REPEATS, WARM_UP = 30, 4
 SLIDER_TARGETS = {9: 33, 501: 66}  # ms
 TREES = {
     9: "st.example('cooling')",
@@ -55,12 +56,20 @@ def main():
         medians = {}
         for size, tree in TREES.items():
             cell = f"{START}bench = st.Workbench({tree})\nbench.selected = list(bench.tree)[-1]\nbench"
-            bench = EditorPage(jupyter.open([cell]))
+            notebook = jupyter.open([round_trip.CELL, cell])
+            bench = EditorPage(notebook, 1)
             for action in ACTIONS:
+                bench.root.locator(".st-signed:not(.st-pending)").wait_for()  # slow work has ended
+                bare = statistics.median(round_trip.round_trips(notebook, REPEATS))
+                bench.root.evaluate("(root) => root.scrollIntoView()")
                 times = [bench.root.evaluate(ACT, [action, turn]) for turn in range(WARM_UP + REPEATS)]
                 medians[size, action] = statistics.median(times[WARM_UP:])
                 target = SLIDER_TARGETS[size] if action.endswith("slider") else None
                 report(f"{action}, {size} nodes", medians[size, action], "ms", at_most=target)
+                if target:
+                    report(
+                        f"the same, in bare round trips of {bare:.0f} ms", medians[size, action] / bare, ""
+                    )
             assert jupyter.close_notebooks() == []
         small, large = TREES
         growth = max(medians[large, action] / medians[small, action] for action in ACTIONS)

@@ -25,7 +25,7 @@ from .lifetimes.guard import with_half_failures
 from .lifetimes.missions import equivalent_life, survival
 from .notes import FALSE_ALARMS, MOST_NOTES, Note, Severity, p_value_text
 from .virtual_system.formulas import inherited_trials
-from .virtual_system.guard import off_the_boundary
+from .virtual_system.guard import off_the_boundary, on_the_boundary
 from .virtual_system.pooling import Pooled, pool
 
 _TERMS = 48
@@ -113,8 +113,9 @@ def trials_check(tests: Outcomes) -> TrialsCheck:
     if not own.trials[~tests.design.is_component].any():
         return TrialsCheck(p_values, own.estimate(), given, own.inherited)
     # A record with no failures has no variance, so the sizes come from moving it off the boundary.
-    sizes = off_the_boundary(tests).inherited
-    pooled = pool(tests, inherited_trials, sizes)._replace(inherited=sizes)
+    pooled = off_the_boundary(tests)
+    if on_the_boundary(tests).any():
+        pooled = pool(tests, inherited_trials, pooled.inherited)._replace(inherited=pooled.inherited)
     estimate = pooled.estimate()
     for structure, rows, children in tests.design.steps:
         child = (np.where(pooled.inherited[rows] > 0, values[children], 0.5) for values in estimate)

@@ -5,7 +5,7 @@ from hypothesis import given, settings, strategies
 
 import systree_widgets as st
 from systree_widgets.widgets import TreeEditor
-from systree_widgets.widgets.editor.background import Background
+from systree_widgets.widgets.live.background import Background
 from tests.support import parts, trees
 from tests.widgets.commands import send
 

@@ -22,10 +22,10 @@ from ...methods.registry import find_method
 from ...model.edits import lineage
 from ...model.errors import InputError
 from ...model.tree import Tree, as_tree
+from ..live.background import DRAG_PAUSE, Background
 from . import scene as scenes
 from . import uploads
 from .answer import Answer, answer, refusal_text
-from .background import DRAG_PAUSE, Background
 from .commands import EDITS, Edit, blank_tree
 from .drafts import Drafts
 from .keeper import Keeper, notice, settle_all

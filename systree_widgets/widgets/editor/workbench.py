@@ -20,10 +20,10 @@ from ...methods.results import Result
 from ...model.advice import Audience
 from ...model.errors import InputError
 from ...model.tree import Tree, as_tree
+from ..live.background import DRAG_PAUSE, Background
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .answer import has_lives, refusal_text, stopping_matters, to_sign
-from .background import DRAG_PAUSE, Background
 from .commands import Edit, blank_tree
 from .drafts import Drafts
 from .form import typed_number

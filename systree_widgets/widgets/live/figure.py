@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from ...model import checks
 from ...model.errors import InputError
+from .background import Background
 from .callbacks import error_text
 from .deferred_legend import make_legends
 from .main_thread import on_main_thread
@@ -24,6 +25,7 @@ from .picture import Caption, Picture, make_caption
 
 _SAVED_SCREEN = (990, False)  # pixels wide, and dark or not, of the picture that is saved in the notebook
 _LEAST_PIXELS, _MOST_PIXELS = 200, 2_000
+_BUSY_AFTER = 0.1  # seconds; to announce a quicker frame would only delay it
 
 # Jupyter keeps every widget for ever, even when its cell is run again, so only the figures used last keep
 # their artists and pixels. The others draw theirs again if they are ever needed.
@@ -100,6 +102,8 @@ class LiveFigure(ipywidgets.VBox):
         self._outdated, self._drawing = True, False
         self._in_browser = self._frame_in_flight = False
         self._hurried = self._unfinished = False
+        self._sending = threading.RLock()
+        self._busy_sign = Background(self._sending)
 
         self._picture = Picture(shape=WIDTH / self._height, watched=[c.model_id for c in controls.values()])
         self._picture.alt = self._alt or self._title or "A figure that follows the controls"
@@ -202,7 +206,9 @@ class LiveFigure(ipywidgets.VBox):
 
     def _show(self) -> None:
         picture, painter = self._picture, self._painter()
-        picture.busy = self._drawing = True
+        self._drawing = True
+        if self._in_browser:
+            self._busy_sign.start(lambda: True, partial(setattr, picture, "busy"), _BUSY_AFTER)
         png, source = b"", getattr(getattr(self._draw_frame, "__code__", None), "co_filename", None)
         try:
             self._outdated, self._unfinished, self._error = False, False, None
@@ -216,7 +222,8 @@ class LiveFigure(ipywidgets.VBox):
             raise
         finally:
             self._drawing, self._frame_in_flight = False, self._in_browser
-            with picture.hold_sync():
+            with self._sending, picture.hold_sync():
+                self._busy_sign.cancel()
                 picture.png, picture.caption = png, self._caption.markup
                 picture.error = "" if self._error is None else error_text(self._error, source)
                 picture.frame, picture.busy, picture.unfinished = picture.frame + 1, False, self._unfinished
