@@ -111,7 +111,7 @@ def time_lab(jupyter, lab):
     [moves] = times(notebook, [1], setting, BACK_AND_FORTH)
     bare = np.median(bare + round_trip.round_trips(notebook, MOVES // 2))
     report(f"{lab}, moving “{setting}”", took := np.median(moves[:, 0]), "ms", at_most=50)
-    report(f"the same, in bare round trips of {bare:.0f} ms", took / bare, "")
+    round_trip.report_against(bare, took)
     # Nothing is remembered for a value that the slider has not been at.
     new_values = {setting: moves[: STOPS - WARM_UP], data: times(notebook, [1], data, DOWNWARDS)[0]}
     for label, timed in new_values.items():

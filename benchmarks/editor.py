@@ -67,9 +67,7 @@ def main():
                 target = SLIDER_TARGETS[size] if action.endswith("slider") else None
                 report(f"{action}, {size} nodes", medians[size, action], "ms", at_most=target)
                 if target:
-                    report(
-                        f"the same, in bare round trips of {bare:.0f} ms", medians[size, action] / bare, ""
-                    )
+                    round_trip.report_against(bare, medians[size, action])
             assert jupyter.close_notebooks() == []
         small, large = TREES
         growth = max(medians[large, action] / medians[small, action] for action in ACTIONS)

@@ -47,6 +47,10 @@ def round_trips(notebook, count):
     return [track.evaluate(_STEP) for _ in range(count)]
 
 
+def report_against(bare, took):
+    report(f"the same, against a bare round trip of {bare:.0f} ms", took / bare, "times")
+
+
 def main():
     for words, options in (("with the server extension", []), ("without it", [_WITHOUT])):
         with jupyter_lab([sys.executable, "-m", "jupyterlab", *options]) as jupyter:

@@ -7,6 +7,7 @@ import pytest
 import systree_widgets as st
 from systree_widgets.methods import cancellation
 from systree_widgets.widgets.editor import workbench
+from systree_widgets.widgets.live.background import Background
 from tests.support import parts
 from tests.widgets.commands import send
 
@@ -20,6 +21,16 @@ def test_a_cancelled_method_stops_and_gives_its_limit_when_asked_again(method):
     assert not found
     alone = st.assess(st.component("both", passed=9, trials=10), confidence=0.8123).lower
     assert st.assess(tree, method=method, confidence=0.8123).lower == pytest.approx(alone, abs=0.05)
+
+
+def test_a_drag_waits_on_one_thread_and_sooner_work_does_not_wait_for_it():
+    background, delivered, timers = Background(threading.RLock()), [], set()
+    for step in range(20):
+        background.start(lambda step=step: step, delivered.append, pause=3600)
+        timers.add(background._timer)
+    background.start(lambda: "sooner", delivered.append, pause=0)
+    background.wait()
+    assert len(timers) == 1 and delivered == ["sooner"]
 
 
 @pytest.mark.slow

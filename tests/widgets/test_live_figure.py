@@ -28,9 +28,9 @@ def counter():
     return Slider("n", 1, 0, 100, "count")
 
 
-def receipt(live, pixels=0, dark=False):
+def receipt(live, pixels=0, dark=False, rested=False):
     """What the browser sends when it is ready for a frame."""
-    live._picture._handle_custom_msg({"pixels": pixels, "dark": dark, "changes": 0}, [])
+    live._picture._handle_custom_msg({"pixels": pixels, "dark": dark, "changes": 0, "rested": rested}, [])
 
 
 def size(png):
