@@ -12,7 +12,7 @@ from tests.widgets.test_live_figure import receipt
 from tests.widgets.test_painter import plainly_drawn
 
 MOVES = {
-    "OneComponentLab": [("confidence", 0.95), ("experiments", 20)],  # the legend's markers grow
+    "OneComponentLab": [("confidence", 0.95), ("experiments", 150)],  # the legend's markers shrink
     "VirtualSystemLab": [("confidence", 0.95), ("step", 3)],
     "LifetimeLab": [("confidence", 0.95), ("mission", 20)],
     "LikelihoodLab": [("confidence", 0.95), ("delta", 30)],
