@@ -150,8 +150,8 @@ def _lab(args: argparse.Namespace) -> None:
         f"The course is in {folder}: {len(changes.copied)} files copied, {len(changes.updated)} updated, "
         f"{len(changes.kept) + len(changes.offered)} left as they are."
     )
-    for own, new in changes.offered.items():
-        print(f"Your {own.relative_to(folder)} was kept, and its new version is beside it as {new.name}.")
+    for offer in changes.offers(folder):
+        print(offer)
     if not args.copy_only:
         launch.open_in_jupyterlab(folder, args.unknown)
 

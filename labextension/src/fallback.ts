@@ -1,8 +1,8 @@
 // A widget that its kernel no longer has is shown as the picture that was saved with it.
 import { CodeCell } from "@jupyterlab/cells";
-import { IOutputModel } from "@jupyterlab/rendermime";
+import { IOutputModel, IRenderMime } from "@jupyterlab/rendermime";
 import { Widget } from "@lumino/widgets";
-import { hasFailed, renderAgain, WIDGET_VIEW, widgetOutputs } from "./outputs";
+import { CAPTION, hasFailed, renderAgain, WIDGET_VIEW, widgetOutputs } from "./outputs";
 
 const watched = new WeakSet<Widget>();
 
@@ -12,6 +12,7 @@ const watched = new WeakSet<Widget>();
  */
 export function showSavedPictures(
   cell: CodeCell,
+  sanitizer: IRenderMime.ISanitizer,
   isOurs: () => boolean,
   isLive: (modelId: string) => boolean,
 ): void {
@@ -20,7 +21,7 @@ export function showSavedPictures(
       if (!renderer || watched.has(renderer)) continue;
       watched.add(renderer);
       retryOnce(renderer, output, () => isLive(modelId));
-      standIn(renderer, isNew, () => savedView(output, isOurs));
+      standIn(renderer, isNew, () => savedView(output, sanitizer, isOurs));
     }
   };
   scan(false);
@@ -54,7 +55,19 @@ function standIn(renderer: Widget, isNew: boolean, makeView: () => HTMLElement |
   update();
 }
 
-function savedView(output: IOutputModel, isOurs: () => boolean): HTMLElement | null {
+/** A notebook's HTML is not to be trusted. A diagram goes whole, or its numbers would run together as text. */
+function savedCaption(markup: string, sanitizer: IRenderMime.ISanitizer): HTMLElement {
+  const { body } = new DOMParser().parseFromString(markup, "text/html");
+  body.querySelectorAll("svg, math").forEach((part) => part.remove());
+  const innerHTML = sanitizer.sanitize(body.innerHTML);
+  return Object.assign(document.createElement("div"), { className: "st-still-caption", innerHTML });
+}
+
+function savedView(
+  output: IOutputModel,
+  sanitizer: IRenderMime.ISanitizer,
+  isOurs: () => boolean,
+): HTMLElement | null {
   const [svg, png, text] = ["image/svg+xml", "image/png", "text/plain"].map((type) => {
     const value = output.data[type];
     return typeof value === "string" ? value : "";
@@ -67,7 +80,8 @@ function savedView(output: IOutputModel, isOurs: () => boolean): HTMLElement | n
     const image = Object.assign(new Image(width), { alt: alt ?? text });
     image.src = svg ? `data:image/svg+xml,${encodeURIComponent(svg)}` : `data:image/png;base64,${png}`;
     caption.textContent = "This is a saved picture. Run the cell to use its controls.";
-    view.append(image, caption);
+    const markup = output.metadata[CAPTION];
+    view.append(image, ...(typeof markup === "string" ? [savedCaption(markup, sanitizer)] : []), caption);
   } else if (text) {
     caption.textContent = "Run the cell to show its controls.";
     view.append(caption);

@@ -1,18 +1,19 @@
 // The two ways in, as Launcher tiles, palette commands and entries of File > New.
 import { JupyterFrontEnd, JupyterFrontEndPlugin } from "@jupyterlab/application";
-import { ICommandPalette, showErrorMessage } from "@jupyterlab/apputils";
+import { ICommandPalette, Notification, showErrorMessage } from "@jupyterlab/apputils";
 import { IDocumentWidget } from "@jupyterlab/docregistry";
 import { IDefaultFileBrowser } from "@jupyterlab/filebrowser";
 import { ILauncher } from "@jupyterlab/launcher";
 import { IMainMenu } from "@jupyterlab/mainmenu";
 import { courseIcon, workbenchIcon } from "./icons";
-import { firstLesson } from "./server";
+import { prepareCourse } from "./server";
 import { FACTORY } from "./tab";
 
 const CATEGORY = "Reliability";
 
 async function openCourse(app: JupyterFrontEnd, folder: string): Promise<unknown> {
-  const path = await firstLesson(folder, app.serviceManager.serverSettings);
+  const { path, offers } = await prepareCourse(folder, app.serviceManager.serverSettings);
+  for (const offer of offers) Notification.info(offer, { autoClose: false });
   return app.commands.execute("docmanager:open", { path });
 }
 
@@ -28,7 +29,7 @@ const ENTRIES = [
   {
     command: "systree-widgets:open-course",
     label: "Reliability course",
-    caption: "Open the first lesson. Lessons that you already have are kept as they are.",
+    caption: "Open the first lesson. Lessons that you have changed are kept as they are.",
     icon: courseIcon,
     open: openCourse,
   },

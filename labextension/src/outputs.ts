@@ -4,6 +4,8 @@ import { IOutputModel, IRenderMime } from "@jupyterlab/rendermime";
 import { Panel, Widget } from "@lumino/widgets";
 
 export const WIDGET_VIEW = "application/vnd.jupyter.widget-view+json";
+/** The key in an output's metadata of a live figure's caption, as HTML. */
+export const CAPTION = "systree_caption";
 
 export interface WidgetOutput {
   index: number;

@@ -4,7 +4,7 @@ import { CodeCell } from "@jupyterlab/cells";
 import { IDisplayData, IMimeBundle, INotebookContent } from "@jupyterlab/nbformat";
 import { INotebookTracker, NotebookPanel } from "@jupyterlab/notebook";
 import { showSavedPictures } from "./fallback";
-import { widgetModelId, widgetOutputs } from "./outputs";
+import { CAPTION, widgetModelId, widgetOutputs } from "./outputs";
 
 function codeCells(panel: NotebookPanel): CodeCell[] {
   return panel.content.widgets.filter((cell): cell is CodeCell => cell.model.type === "code");
@@ -21,7 +21,7 @@ function watchCells(panel: NotebookPanel): void {
   const isLive = (modelId: string) => panel.sessionContext.session?.kernel?.hasComm(modelId) ?? false;
   const scan = () => {
     for (const cell of codeCells(panel)) {
-      if (!seen.has(cell)) showSavedPictures(cell, isOurs, isLive);
+      if (!seen.has(cell)) showSavedPictures(cell, panel.content.rendermime.sanitizer, isOurs, isLive);
       seen.add(cell);
     }
   };
@@ -87,7 +87,12 @@ function withFrame(output: IDisplayData, image: HTMLImageElement): IDisplayData 
   pen.fillStyle = getComputedStyle(document.body).getPropertyValue("--jp-layout-color0") || "white";
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.drawImage(image, 0, 0);
-  return { ...output, data: { ...output.data, "image/png": canvas.toDataURL("image/png").split(",")[1] } };
+  const caption = image.closest(".st-picture")?.querySelector(".st-caption")?.innerHTML ?? "";
+  return {
+    ...output,
+    data: { ...output.data, "image/png": canvas.toDataURL("image/png").split(",")[1] },
+    metadata: { ...output.metadata, [CAPTION]: caption },
+  };
 }
 
 export const picturesPlugin: JupyterFrontEndPlugin<void> = {

@@ -13,12 +13,17 @@ export function serverRoot(): string {
   return root;
 }
 
-/** Copies the lessons if needed, and gives the path of the first. `folder` is where the user is. */
-export async function firstLesson(folder: string, settings: ServerConnection.ISettings): Promise<string> {
+export interface Course {
+  path: string; // of the first lesson
+  offers: string[]; // a sentence for each file whose new version was put beside the student's own
+}
+
+/** Copies the lessons if needed. `folder` is where the user is. */
+export async function prepareCourse(folder: string, settings: ServerConnection.ISettings): Promise<Course> {
   serverRoot();
   const address = URLExt.join(settings.baseUrl, "systree-widgets/course");
   const request = { method: "POST", body: JSON.stringify({ folder }) };
   const response = await ServerConnection.makeRequest(address, request, settings);
   if (!response.ok) throw await ServerConnection.ResponseError.create(response);
-  return ((await response.json()) as { path: string }).path;
+  return (await response.json()) as Course;
 }

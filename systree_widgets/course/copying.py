@@ -29,6 +29,13 @@ class Changes:
     offered: dict[Path, Path] = field(default_factory=dict)
     kept: list[Path] = field(default_factory=list)
 
+    def offers(self, folder: Path) -> list[str]:
+        """What to tell the student of each new version that was put beside a file in the folder."""
+        return [
+            f"Your {own.relative_to(folder)} was kept, and its new version is beside it as {new.name}."
+            for own, new in self.offered.items()
+        ]
+
 
 def fingerprint(file: Path) -> str | None:
     """A hash of what a person can type into the file; None if it cannot be read.

@@ -37,8 +37,8 @@ def copy_course(folder: Path) -> Changes:
     return synchronise(folder, sources)
 
 
-def prepare_first_lesson(root: Path, current: str) -> Path:
-    """The first lesson, somewhere under a Jupyter server's ``root``, with the course there up to date.
+def prepare_first_lesson(root: Path, current: str) -> tuple[Path, Changes]:
+    """The first lesson, somewhere under a Jupyter server's ``root``, and what updating that course did.
 
     A course is looked for from the ``current`` folder up to the root, then in a checkout's own notebooks.
     """
@@ -48,9 +48,9 @@ def prepare_first_lesson(root: Path, current: str) -> Path:
         places.append(_notebook_folder())
     found = (place for place in places if place.is_relative_to(root) and (place / FIRST_NOTEBOOK).is_file())
     folder = next(found, root / DEFAULT_FOLDER)
-    copy_course(folder)
+    changes = copy_course(folder)
     _trust_saved_outputs()
-    return folder / FIRST_NOTEBOOK
+    return folder / FIRST_NOTEBOOK, changes
 
 
 def open_in_jupyterlab(folder: Path, jupyter_options: Sequence[str]) -> None:

@@ -27,10 +27,11 @@ class CourseHandler(APIHandler):
         if not isinstance(folder, str):
             raise web.HTTPError(400, "The folder must be text.")
         try:
-            lesson = await asyncio.to_thread(prepare_first_lesson, self.root, folder)
+            lesson, changes = await asyncio.to_thread(prepare_first_lesson, self.root, folder)
         except OSError as error:
             raise web.HTTPError(409, "The lessons could not be copied: %s", error) from error
-        await self.finish({"path": lesson.relative_to(self.root).as_posix()})
+        path = lesson.relative_to(self.root).as_posix()
+        await self.finish({"path": path, "offers": changes.offers(lesson.parent)})
 
 
 def _jupyter_server_extension_points() -> list[dict[str, str]]:

@@ -23,10 +23,10 @@ def own_signatures(tmp_path, monkeypatch):
 def test_the_course_nearest_the_user_is_used(tmp_path, course, current, expected):
     (tmp_path / course).mkdir(parents=True)
     (tmp_path / course / FIRST_NOTEBOOK).write_text("mine")
-    assert prepare_first_lesson(tmp_path / "root", current) == tmp_path / expected / FIRST_NOTEBOOK
+    assert prepare_first_lesson(tmp_path / "root", current)[0] == tmp_path / expected / FIRST_NOTEBOOK
     assert (tmp_path / expected / "data/cooling.csv").is_file()
     assert (tmp_path / course / FIRST_NOTEBOOK).read_text() == "mine"
 
 
 def test_a_checkout_opens_its_own_notebooks_as_on_binder():
-    assert prepare_first_lesson(ROOT.resolve(), "") == ROOT.resolve() / "notebooks" / FIRST_NOTEBOOK
+    assert prepare_first_lesson(ROOT.resolve(), "")[0] == ROOT.resolve() / "notebooks" / FIRST_NOTEBOOK

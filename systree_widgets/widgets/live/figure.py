@@ -24,6 +24,7 @@ from .painter import WIDTH, Painter
 from .picture import Caption, Picture, make_caption
 
 _SAVED_SCREEN = (990, False)  # pixels wide, and dark or not, of the picture that is saved in the notebook
+_SAVED_CAPTION = "systree_caption"  # in the output's metadata, where the JupyterLab extension finds it
 _LEAST_PIXELS, _MOST_PIXELS = 200, 2_000
 _BUSY_AFTER = 0.1  # seconds; to announce a quicker frame would only delay it
 
@@ -246,7 +247,8 @@ class LiveFigure(ipywidgets.VBox):
         if self._error is not None:
             return {**data, "text/plain": f"{self!r}\n{self._picture.error}"}, {}
         data["image/png"] = base64.b64encode(self._picture.png).decode()
-        return data, {"image/png": {"width": round(100 * WIDTH), "alt": self._picture.alt}}
+        picture = {"width": round(100 * WIDTH), "alt": self._picture.alt}
+        return data, {"image/png": picture, _SAVED_CAPTION: self._caption.markup}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._title or self._alt or ', '.join(self.controls)}>"
