@@ -63,7 +63,7 @@ function followFigures(panel: NotebookPanel): void {
     if (panel.isDisposed) return notebook; // another view of the notebook is still open
     const frames = new Map<string | undefined, HTMLImageElement>();
     for (const { cell, modelId, renderer } of allWidgetOutputs(panel)) {
-      const image = renderer?.node.querySelector<HTMLImageElement>(".st-picture img");
+      const image = renderer?.node.querySelector<HTMLImageElement>(".st-picture img:not([hidden])");
       if (image?.naturalWidth && used.has(cell.outputArea.node)) frames.set(modelId, image);
     }
     for (const cell of frames.size ? notebook.cells : []) {

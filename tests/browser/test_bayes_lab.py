@@ -1,4 +1,8 @@
+import re
+
 from playwright.sync_api import expect
+
+import systree_widgets as st
 
 
 def test_a_prior_and_a_node_can_be_chosen(jupyter):
@@ -11,3 +15,20 @@ def test_a_prior_and_a_node_can_be_chosen(jupyter):
     expect(caption).to_contain_text("Beta(58.5, 2.5)")
     lab.get_by_role("slider", name="valve: passed").press("Home")
     expect(caption).to_contain_text("Beta(0.5, 60.5)")
+
+
+def test_the_full_posterior_follows_when_the_slider_rests(jupyter):
+    lab = jupyter.open(["import systree_widgets as st\nst.widgets.BayesLab()"]).output(0)
+    caption, picture = lab.locator(".st-caption"), lab.locator(".st-picture")
+    expect(caption).to_contain_text("The full posterior gives")
+    caption.evaluate("""(caption) => {
+        window.captions = [];
+        new MutationObserver(() => captions.push(caption.textContent)).observe(caption, {childList: true});
+    }""")
+    lab.get_by_role("slider", name="valve: passed").press("ArrowLeft")
+
+    changed = st.widgets.BayesLab(st.example("cooling").with_record("valve", passed=57, trials=60))
+    expect(caption).to_contain_text(re.search("The approximate.*?Monte Carlo", changed.caption)[0])
+    expect(picture).to_have_attribute("aria-busy", "false")
+    *hurried, _ = lab.page.evaluate("captions")
+    assert "The faded full posterior" in hurried[-1] and "The full posterior gives" not in hurried[-1]

@@ -188,6 +188,10 @@ def test_a_tab_keeps_unsaved_edits_over_a_reload_and_restarts(jupyter, tmp_path)
     lab.page.reload()
     bench = lab.bench()
     expect(bench.node("valve")).to_contain_text("50/60")
+    expect(bench.limit).to_have_text(
+        limit_of(st.example("cooling").with_record("valve", passed=50, trials=60))
+    )
+    expect(bench.root.locator(".st-notes")).not_to_be_empty()
     expect(lab.tab).to_have_class(UNSAVED)
 
     def restore():
@@ -245,12 +249,15 @@ def test_the_course_is_copied_once_and_opened(jupyter):
     first, second, third, *_ = sorted((jupyter.folder / "systree-course").glob("*.ipynb"))
     second.write_text("my work")
     third.unlink()
+    (second.parent / ".systree-course.json").unlink()  # so that this release's version is new to the student
     lab.window.command("launcher:create")
     lab.window.command("apputils:activate-command-palette")
     lab.page.keyboard.type("Reliability course")
     lab.page.locator(".lm-CommandPalette-item", has_text="Reliability course").click()
     expect(lab.tab).to_have_text(first.name)
     assert second.read_text() == "my work" and third.exists()
+    offer = f"Your {second.name} was kept, and its new version is beside it as {second.stem}.new.ipynb."
+    expect(lab.page.get_by_role("alert").filter(has_text="was kept")).to_have_text(offer)
 
     with pytest.raises(urllib.error.HTTPError, match="403"):  # it needs the token
         anonymous = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -318,6 +325,7 @@ st.widgets.LiveFigure(shade, level=st.widgets.Slider("level", 0, 0, 1))
     picture = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"]))).convert("RGB")
     red, _, blue = picture.getpixel((picture.width // 2, picture.height // 2))
     assert red > 200 > 100 > blue
+    assert "The level is 100%." in output.metadata["systree_caption"]
 
     # A copy has a kernel of its own. A changed one is not trusted, like a notebook that a student hands in.
     content = json.loads((jupyter.folder / notebook.page.evaluate(f"{PANEL}.context.path")).read_text())
@@ -330,7 +338,26 @@ st.widgets.LiveFigure(shade, level=st.widgets.Slider("level", 0, 0, 1))
         expect(shown.locator('img[src^="data:image/png"]')).to_be_visible()
         if name == "trusted.ipynb":
             expect(shown.locator(".jupyter-widgets")).to_have_count(4)
+            expect(shown.locator(".st-still-caption")).to_have_text("The level is 100%.")
         expect(shown).not_to_contain_text(re.compile("model not found|Loading widget"))
+
+
+def test_a_saved_caption_runs_no_code(jupyter):
+    figure = "st.widgets.LiveFigure(lambda ax, x: '<b>as typed</b>', x=st.widgets.Slider('x', 0, 0, 1))"
+    notebook = jupyter.open([START + figure])
+    expect(notebook.output(0)).to_contain_text("<b>as typed</b>")
+    (output,) = saved_outputs(jupyter, notebook, 0)
+    # A notebook is signed as it is saved, so its metadata can hold anything and still be trusted.
+    output.metadata["systree_caption"] += "<img src='data:,' onerror='window.ran = true'><i>after</i>"
+    content = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(START, outputs=[output])])
+    content.cells[0].metadata.trusted = True
+    content.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    save = "(content) => jupyterapp.serviceManager.contents.save('made.ipynb', {type: 'notebook', content})"
+    notebook.page.evaluate(save, content)
+    notebook.command("docmanager:open", path="made.ipynb")
+    caption = notebook.page.locator(".st-still-caption")
+    expect(caption).to_have_text("<b>as typed</b>after")
+    assert "onerror" not in caption.inner_html() and not notebook.page.evaluate("window.ran")
 
 
 def test_notebook_7_opens_and_saves_a_table(jupyter):

@@ -22,6 +22,8 @@ def test_a_messy_table_is_corrected_and_accepted(jupyter, tmp_path):
     (tmp_path / "skid.csv").write_text(MESSY)
     bench.upload(tmp_path / "skid.csv")
     expect(review).to_be_focused()
+    headline = bench.root.locator(".st-top")
+    expect(headline).to_have_css("opacity", "0.35")  # it is not the limit of the table under review
     window = notebook.page.viewport_size
     notebook.page.set_viewport_size({"width": 520, "height": 900})
     notebook.page.wait_for_function("document.querySelector('.st-review').offsetWidth < 520")
@@ -30,6 +32,7 @@ def test_a_messy_table_is_corrected_and_accepted(jupyter, tmp_path):
     bench.press("d", "d", "x", "a", "Escape")  # the notebook would delete the cell
     expect(bench.canvas).to_be_focused()
     expect(bench.message).to_contain_text("Nothing was changed")
+    expect(headline).to_have_css("opacity", "1")
 
     bench.upload(tmp_path / "skid.csv")
     expect(review).to_be_focused()
