@@ -16,7 +16,6 @@ from tests.browser.driver import jupyter_lab
 
 MOVES, WARM_UP, STOPS = 40, 4, 10  # the slider goes back and forth over this many stops
 BACK_AND_FORTH = [1 if move % (2 * STOPS) < STOPS else -1 for move in range(WARM_UP + MOVES)]
-DOWNWARDS = [-1] * (WARM_UP + STOPS)
 
 # One drawing function and one kind of slider serve both, so that only the way of showing it differs.
 SET_UP = """
@@ -45,16 +44,18 @@ def slider():
 LIVE = "LiveFigure(draw, passed=slider())"
 INTERACT = "ipywidgets.interact(with_pyplot, passed=slider());"
 RETINA = "%config InlineBackend.figure_format = 'retina'"
-# For each lab: a slider that changes what is asked, and one that changes the tests or the truth.
-LABS = {
-    "OneComponentLab": ("confidence", "true reliability"),
-    "VirtualSystemLab": ("confidence", "valve: passed"),
-    "LifetimeLab": ("confidence", "valve: time on test"),
-    "LikelihoodLab": ("confidence", "valve: passed"),
-    "BayesLab": ("confidence", "valve: passed"),
-    "AllocationLab": ("budget T", "valve: trials"),
-    "CoverageLab": ("confidence", "valve: trials"),
+MAIN_SLIDERS = {
+    "OneComponentLab": "confidence",
+    "VirtualSystemLab": "confidence",
+    "LifetimeLab": "confidence",
+    "LikelihoodLab": "confidence",
+    "BayesLab": "confidence",
+    "AllocationLab": "budget T",
+    "CoverageLab": "confidence",
 }
+# Each slider's label, and the signed number of stops to its farther end.
+ROOM = """(sliders) => sliders.map(({ ariaLabel, min, max, value }) =>
+    [ariaLabel, max - value > value - min ? max - value : min - value])"""
 
 # The clock stops when a new image has loaded, ready for the screen's next refresh. It is read again when the
 # last image has, since a lab may leave a slow part of its figure until the slider rests.
@@ -87,7 +88,7 @@ def times(notebook, cells, label, steps):
         for place, output in enumerate(outputs):
             output.scroll_into_view_if_needed()
             moves[place, move] = output.evaluate(MOVE, [label, step])
-    return moves[:, WARM_UP:]
+    return moves
 
 
 def close(jupyter):
@@ -97,28 +98,41 @@ def close(jupyter):
 
 def against_interact(jupyter, scale, screen, formats=""):
     notebook = jupyter.open([SET_UP + formats, LIVE, INTERACT], height=1800, scale=scale)
-    live, interact = np.median(times(notebook, [1, 2], "passed", BACK_AND_FORTH)[..., 0], axis=1)
+    live, interact = np.median(times(notebook, [1, 2], "passed", BACK_AND_FORTH)[:, WARM_UP:, 0], axis=1)
     report(f"LiveFigure, {screen}", live, "ms", at_most=50)
     report(f"interact, {screen}", interact, "ms")
     report(f"interact / LiveFigure, {screen}", interact / live, "times", at_least=5)
     close(jupyter)
 
 
-def time_lab(jupyter, lab):
-    notebook = jupyter.open([round_trip.CELL, f"import systree_widgets as st\nst.widgets.{lab}()"])
-    setting, data = LABS[lab]
+def open_lab(jupyter, lab):
+    return jupyter.open([round_trip.CELL, f"import systree_widgets as st\nst.widgets.{lab}()"])
+
+
+def time_new_values(jupyter, lab):
+    """Every slider in turn goes where it has not been, so that nothing is remembered."""
+    notebook, medians = open_lab(jupyter, lab), {}
+    notebook.output(1).locator(".st-picture[data-frame]").wait_for()
+    for label, room in notebook.output(1).locator("input[type=range]:enabled:visible").evaluate_all(ROOM):
+        steps = [int(np.sign(room))] * min(abs(room), STOPS)
+        medians[label] = np.median(times(notebook, [1], label, steps)[0], axis=0)
+        notebook.run_all()  # so that each slider starts from the lab's own values
+    first, last = np.transpose([*medians.values()])
+    slowest = [*medians][np.argmax(first)]
+    report(f"{lab}, new values: the median of its {len(medians)} sliders", np.median(first), "ms", at_most=50)
+    report(f"the slowest of them, “{slowest}”", first.max(), "ms", at_most=50)
+    if last.max() > 2 * first.max():
+        report("the longest until a slow part is drawn too", last.max(), "ms")
+    close(jupyter)
+
+
+def time_main_slider(jupyter, lab):
+    notebook = open_lab(jupyter, lab)
     bare = round_trip.round_trips(notebook, MOVES // 2)
-    [moves] = times(notebook, [1], setting, BACK_AND_FORTH)
+    [moves] = times(notebook, [1], MAIN_SLIDERS[lab], BACK_AND_FORTH)
     bare = np.median(bare + round_trip.round_trips(notebook, MOVES // 2))
-    report(f"{lab}, moving “{setting}”", took := np.median(moves[:, 0]), "ms", at_most=50)
+    report(f"{lab}, moving “{MAIN_SLIDERS[lab]}”", took := np.median(moves[WARM_UP:, 0]), "ms", at_most=50)
     round_trip.report_against(bare, took)
-    # Nothing is remembered for a value that the slider has not been at.
-    new_values = {setting: moves[: STOPS - WARM_UP], data: times(notebook, [1], data, DOWNWARDS)[0]}
-    for label, timed in new_values.items():
-        first, last = np.median(timed, axis=0)
-        report(f"{lab}, new values of “{label}”", first, "ms", at_most=50)
-        if last > first:
-            report("the same, until its slow part is drawn too", last, "ms")
     close(jupyter)
 
 
@@ -127,8 +141,9 @@ def main(chosen):
         if not chosen:
             against_interact(jupyter, 1, "ordinary screen")
             against_interact(jupyter, 2, "high-density screen", RETINA)
-        for lab in chosen or LABS:
-            time_lab(jupyter, lab)
+        for lab in chosen or MAIN_SLIDERS:
+            time_main_slider(jupyter, lab)
+            time_new_values(jupyter, lab)
 
 
 if __name__ == "__main__":
