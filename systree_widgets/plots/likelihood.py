@@ -195,7 +195,8 @@ def _steady_range(values: Array) -> tuple[float, float]:
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-12 * high:
         return 0.0, 1.0
-    step = 10.0 ** math.ceil(math.log10((high - low) / 6)) / 2
+    power = 10.0 ** math.floor(math.log10(third := (high - low) / 3))
+    step = next(power * each for each in (1, 2, 5, 10) if power * each >= third)
     return max(math.floor(low / step) * step, 0.0), min(math.ceil(high / step) * step, 1.0)
 
 
