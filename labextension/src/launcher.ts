@@ -13,7 +13,8 @@ const CATEGORY = "Reliability";
 
 async function openCourse(app: JupyterFrontEnd, folder: string): Promise<unknown> {
   const { path, offers } = await prepareCourse(folder, app.serviceManager.serverSettings);
-  for (const offer of offers) Notification.info(offer, { autoClose: false });
+  const several = `${offers.length} files that you changed were kept. The new version of each is beside it, with .new in its name.`;
+  if (offers.length) Notification.info(offers.length > 1 ? several : offers[0], { autoClose: false });
   return app.commands.execute("docmanager:open", { path });
 }
 

@@ -42,57 +42,42 @@ function followEditors(panel: NotebookPanel): void {
   });
 }
 
+interface Frame {
+  png: string; // empty if the figure shows an error
+  caption: string;
+}
+
 /**
- * A figure whose controls were used is saved as it stands. Its frame goes straight into the saved JSON,
- * because changing the output would rebuild the widget under the user's hand.
+ * A figure whose controls were moved is saved with its last finished frame. That goes straight into the
+ * saved JSON, because changing the output would rebuild the widget under the user's hand.
  */
 function followFigures(panel: NotebookPanel): void {
-  const used = new WeakSet<Element>();
-  for (const type of ["pointerdown", "keydown"]) {
-    const note = ({ target }: Event) => {
-      const area = (target as Element).closest(".jp-Cell-outputArea");
-      if (area) used.add(area);
-    };
-    panel.content.node.addEventListener(type, note, { capture: true, passive: true });
-  }
-
   const { model } = panel.context;
+  panel.content.node.addEventListener("systree:frame", () => (model.dirty = true));
   const toJSON = model.toJSON.bind(model);
   model.toJSON = () => {
     const notebook = toJSON() as INotebookContent;
     if (panel.isDisposed) return notebook; // another view of the notebook is still open
-    const frames = new Map<string | undefined, HTMLImageElement>();
-    for (const { cell, modelId, renderer } of allWidgetOutputs(panel)) {
-      const image = renderer?.node.querySelector<HTMLImageElement>(".st-picture img:not([hidden])");
-      if (image?.naturalWidth && used.has(cell.outputArea.node)) frames.set(modelId, image);
+    const frames = new Map<string | undefined, Frame>();
+    for (const { modelId, output, renderer } of allWidgetOutputs(panel)) {
+      const picture = renderer?.node.querySelector<Element & { frameToSave?: Frame }>(".st-picture");
+      if (picture?.frameToSave && CAPTION in output.metadata) frames.set(modelId, picture.frameToSave);
     }
     for (const cell of frames.size ? notebook.cells : []) {
       if (cell.cell_type !== "code") continue;
       cell.outputs = (cell.outputs as IDisplayData[]).map((output) => {
-        const image = frames.get(widgetModelId(output.data));
-        return image && output.data["image/png"] ? withFrame(output, image) : output;
+        const frame = frames.get(widgetModelId(output.data));
+        return frame ? withFrame(output, frame) : output;
       });
     }
     return notebook;
   };
 }
 
-function withFrame(output: IDisplayData, image: HTMLImageElement): IDisplayData {
-  const canvas = Object.assign(document.createElement("canvas"), {
-    width: image.naturalWidth,
-    height: image.naturalHeight,
-  });
-  const pen = canvas.getContext("2d")!;
-  // A frame drawn for a dark theme must stay legible on a light page.
-  pen.fillStyle = getComputedStyle(document.body).getPropertyValue("--jp-layout-color0") || "white";
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  pen.drawImage(image, 0, 0);
-  const caption = image.closest(".st-picture")?.querySelector(".st-caption")?.innerHTML ?? "";
-  return {
-    ...output,
-    data: { ...output.data, "image/png": canvas.toDataURL("image/png").split(",")[1] },
-    metadata: { ...output.metadata, [CAPTION]: caption },
-  };
+function withFrame(output: IDisplayData, { png, caption }: Frame): IDisplayData {
+  const data: IMimeBundle = { ...output.data, "image/png": png };
+  if (!png) delete data["image/png"];
+  return { ...output, data, metadata: { ...output.metadata, [CAPTION]: caption } };
 }
 
 export const picturesPlugin: JupyterFrontEndPlugin<void> = {

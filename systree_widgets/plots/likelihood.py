@@ -65,8 +65,10 @@ def draw_profile(ax: Axes, result: Result, curve: ProfileCurve) -> None:
     if near_one and across.min() > 0:
         ax.set_xscale("log")
     else:
-        ax.set_xlim(_steady_range(across))
-    ax.set_ylim(0, max(curve.statistic.max(), 9.0))
+        # In a lab the curve may be an earlier one, which need not reach the result.
+        own = np.append(ends[:, int(near_one)], 1 - result.estimate if near_one else result.estimate)
+        ax.set_xlim(_steady_range(np.append(across, own)))
+    ax.set_ylim(0, max(curve.statistic.max(), 9.0, 1.05 * critical))
     ax.plot(across, curve.statistic, color=BLUE, marker="o" if len(across) == 1 else "", label="profile")
     # The labels hold no numbers, so that a lab need not lay its legend out again at each move.
     ax.axhline(critical, color=GREY, linestyle="--", linewidth=1, label="critical value")

@@ -52,7 +52,7 @@ def sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep:
 def _sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep | InputError:
     """A refusal is returned, so that it is remembered too."""
     try:
-        points, runs = _effort(setting, len(varied))
+        points, runs = effort(setting, len(varied))
         values = np.linspace(lowest, HIGHEST, points)
         truth: dict[str, Any] = {
             **dict(setting.truth),
@@ -65,7 +65,7 @@ def _sweep(setting: Setting, varied: tuple[str, ...], lowest: float) -> Sweep | 
     return Sweep(values, study)
 
 
-def _effort(setting: Setting, dimensions: int) -> tuple[int, int | None]:
+def effort(setting: Setting, dimensions: int) -> tuple[int, int | None]:
     """The points along each side, and the simulated runs at each (None to list the outcomes)."""
     design, method = setting.tree._design, find_method(setting.method)
     method.check(method.applied_to(design, design.trials > 0), design.trials)

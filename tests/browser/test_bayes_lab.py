@@ -32,3 +32,19 @@ def test_the_full_posterior_follows_when_the_slider_rests(jupyter):
     expect(picture).to_have_attribute("aria-busy", "false")
     *hurried, _ = lab.page.evaluate("captions")
     assert "The faded full posterior" in hurried[-1] and "The full posterior gives" not in hurried[-1]
+
+
+def test_two_views_of_different_widths_come_to_rest(jupyter):
+    notebook = jupyter.open(["import systree_widgets as st\nlab = st.widgets.BayesLab()\nlab"])
+    lab, stages = notebook.output(0), notebook.page.locator(".st-stage")
+    expect(lab).to_contain_text("The full posterior gives")
+    notebook.command("notebook:create-output-view")
+    expect(stages).to_have_count(2)
+    stages.last.evaluate("(stage) => { stage.style.width = '300px'; }")
+    expect(lab.locator("img")).to_have_js_property("naturalWidth", 300)
+    lab.get_by_role("slider", name="valve: passed").press("Home")
+    expect(lab).to_contain_text(re.compile(r"The full posterior gives 0\.10"))
+    expect(notebook.page.locator(".st-picture[aria-busy=false]")).to_have_count(2)
+    expect(lab.locator("img")).to_have_js_property(
+        "naturalWidth", stages.first.evaluate("(s) => s.clientWidth")
+    )

@@ -257,7 +257,15 @@ def test_the_course_is_copied_once_and_opened(jupyter):
     expect(lab.tab).to_have_text(first.name)
     assert second.read_text() == "my work" and third.exists()
     offer = f"Your {second.name} was kept, and its new version is beside it as {second.stem}.new.ipynb."
-    expect(lab.page.get_by_role("alert").filter(has_text="was kept")).to_have_text(offer)
+    notices = lab.page.get_by_role("alert").filter(has_text="kept")
+    expect(notices).to_have_text([offer])
+    for lesson in (second, third):
+        lesson.write_text("more of my work")
+        lesson.with_suffix(".new.ipynb").unlink(missing_ok=True)
+    (second.parent / ".systree-course.json").unlink()
+    lab.window.command("systree-widgets:open-course")
+    expect(notices.filter(has_text="2 files that you changed")).to_be_visible()
+    expect(notices).to_have_count(2)
 
     with pytest.raises(urllib.error.HTTPError, match="403"):  # it needs the token
         anonymous = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -340,6 +348,37 @@ st.widgets.LiveFigure(shade, level=st.widgets.Slider("level", 0, 0, 1))
             expect(shown.locator(".jupyter-widgets")).to_have_count(4)
             expect(shown.locator(".st-still-caption")).to_have_text("The level is 100%.")
         expect(shown).not_to_contain_text(re.compile("model not found|Loading widget"))
+
+
+def test_a_figure_is_saved_with_its_last_finished_frame(jupyter):
+    notebook = jupyter.open([START + "lab = st.widgets.BayesLab()\nlab"])
+    page, lab = notebook.page, notebook.output(0)
+    tab = page.locator("#jp-main-dock-panel .lm-TabBar-tab.lm-mod-current")
+    expect(lab).to_contain_text("0.8717")
+    saved_outputs(jupyter, notebook, 0)
+    expect(tab).not_to_have_class(UNSAVED)
+    notebook.evaluate("setattr(lab.controls['confidence'], 'value', 0.99)")
+    expect(tab).to_have_class(UNSAVED)
+    assert "99% lower limit" in saved_outputs(jupyter, notebook, 0)[0].metadata["systree_caption"]
+
+    # What a save would write is noted at each frame, including those whose full posterior is faded.
+    lab.locator(".st-caption").evaluate(f"""(caption) => {{
+        window.frames_ = [];
+        const note = () => frames_.push([caption.textContent, {PANEL}.context.model.toString()]);
+        new MutationObserver(note).observe(caption, {{childList: true}});
+    }}""")
+    lab.get_by_role("slider", name="valve: passed").press("Home")
+    expect(lab).to_contain_text(re.compile(r"The full posterior gives 0\.0"))
+    shown, saved = map("".join, zip(*page.evaluate("frames_"), strict=True))
+    assert "The faded" in shown and "The faded" not in saved
+    expect(tab).to_have_class(UNSAVED)
+    page.keyboard.press("Control+s")  # from the slider
+    expect(tab).not_to_have_class(UNSAVED)
+
+    notebook.evaluate("setattr(lab, '_draw_frame', None) or lab.refresh()")
+    expect(lab.locator(".st-error")).to_contain_text("TypeError")
+    (output,) = saved_outputs(jupyter, notebook, 0)
+    assert "image/png" not in output.data and not output.metadata["systree_caption"]
 
 
 def test_a_saved_caption_runs_no_code(jupyter):

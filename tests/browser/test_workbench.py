@@ -201,3 +201,18 @@ def test_two_workbenches_do_not_interfere(jupyter):
     expect(second.limit).to_have_text("0.8915")
     expect(first.cards).to_have_count(8)
     assert notebook.evaluate("'valve' in bench.tree, 'valve' in other.tree") == "(False, True)"
+
+
+def test_every_view_dims_while_python_is_busy(jupyter):
+    notebook = jupyter.open([COOLING], height=1600)
+    bench, limits = EditorPage(notebook), notebook.page.locator(".st-figure b")
+    kernel = notebook.page.evaluate_handle("jupyterapp.shell.currentWidget.sessionContext.session.kernel")
+    notebook.command("notebook:create-output-view")
+    expect(limits).to_have_text(["0.8915"] * 2)
+    wait = "import os, time\nwhile not os.path.exists('idle'): time.sleep(0.05)"
+    kernel.evaluate("(kernel, code) => { kernel.requestExecute({code}); }", wait)
+    bench.slider("confidence").press("End")
+    expect(limits.last).to_have_css("opacity", "0.25")
+    (jupyter.folder / "idle").touch()
+    expect(limits).to_have_text([f"{st.assess(st.example('cooling'), confidence=0.9999).lower:.4f}"] * 2)
+    expect(limits.last).to_have_css("opacity", "1")

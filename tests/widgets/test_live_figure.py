@@ -117,6 +117,8 @@ def test_the_saved_output_has_a_light_picture_and_stable_text():
     assert "application/vnd.jupyter.widget-view+json" in data
     assert Image.open(io.BytesIO(base64.b64decode(data["image/png"]))).getpixel((0, 0)) == (255,) * 4
     assert metadata["image/png"] == {"width": 660, "alt": "A rising line"}
+    receipt(live)  # the open view's screen has not changed
+    assert size(live._picture.png) == (1320, 660)
 
 
 def test_the_figure_can_be_saved_at_any_size():

@@ -84,6 +84,20 @@ def test_no_change_leaves_anything_stale(painter, change):
     assert np.abs(frame(painter, base) - before).max() <= 3
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda ax, end: ax.set(xlim=(0, end), xticks=[0, 100, 200, 300]),  # the last label comes to overhang
+        lambda ax, end: (ax.figure.supylabel("shared y"), ax.figure.supxlabel("shared x")),
+    ],
+)
+def test_a_kept_layout_is_the_one_that_a_new_painter_finds(change):
+    used, new = (Painter(2.0, {}, 396, dark=False) for _ in range(2))
+    frame(used, base, lambda ax: change(ax, 340))
+    first, second = (frame(painter, base, lambda ax: change(ax, 300)) for painter in (used, new))
+    assert np.abs(first - second).max() <= 3
+
+
 def test_only_what_moved_is_painted(monkeypatch):
     painter, painted = Painter(2.0, {}, 396, dark=False), []
     for kind in (Axis, Legend):

@@ -69,7 +69,7 @@ def test_a_slow_part_is_faded_until_the_controls_rest(name):
     move, label = SLOW_MOVES[name]
     lab, unhurried = in_browser(name), getattr(st.widgets, name)()
     move(lab, 1)
-    assert lab._picture.unfinished and faded(lab) == [label]
+    assert lab._picture.unfinished and faded(lab) == [label] and "The faded" in lab._caption.text
     receipt(lab)
     move(lab, 2)
     move(lab, 3)  # while that frame is on its way
@@ -98,7 +98,7 @@ def test_python_always_reads_a_finished_frame(name):
 def test_an_unfinished_caption_holds_no_outdated_number():
     coverage, bayes = in_browser("CoverageLab"), in_browser("BayesLab")
     coverage.controls["confidence"].value = 0.8
-    assert coverage._caption.text.endswith("exact limit working… working… working…")
+    assert coverage._caption.text.count("exact limit working… working… working… The faded curve") == 1
     assert [line.get_ydata()[0] for line in coverage._painter().figure.axes[0].lines[3:-1]] == [0.8]
     bayes.controls["tree"].set("valve", passed=40)
     assert "full posterior gives" not in bayes._caption.text and "full posterior gives" in bayes.caption
@@ -113,3 +113,20 @@ def test_a_curve_of_something_else_never_stands_in(name, control, value):
     receipt(lab)
     lab.controls[control].value = value
     assert not lab._picture.unfinished and not faded(lab)
+
+
+def test_a_design_too_large_for_a_slow_method_leaves_it_out_at_once():
+    lab = in_browser("CoverageLab")
+    lab.controls["tree"].set("pump", trials=200)
+    assert lab._error is None and "Left out: exact limit" in lab._caption.text and not faded(lab)
+
+
+@pytest.mark.parametrize(("before", "after"), [(58, 9), (9, 58)])
+def test_the_limit_and_the_estimate_stay_in_sight_beside_an_earlier_profile(before, after):
+    tree = st.component("valve", passed=before, trials=60)
+    lab = st.widgets.LikelihoodLab(tree)
+    receipt(lab)
+    lab.controls["tree"].set("valve", passed=after)
+    low, high = lab._painter().figure.axes[0].get_xlim()
+    result = st.assess(tree.with_record("valve", passed=after, trials=60), "likelihood_ratio")
+    assert faded(lab) == ["profile"] and low <= result.lower < after / 60 <= high

@@ -23,11 +23,10 @@ from ..live.callbacks import Button, Dropdown
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab
-from .slow_parts import SlowPart, fade
+from .slow_parts import SlowPart, fade, faded_text
 
 _DRAWS = 16_384
 _OVERLAYS = {"from the same tests": "below", "from every test in the tree": "all", "hidden": ""}
-_PENDING = "The faded full posterior is an earlier one; it will follow when the controls rest."
 
 
 class BayesLab(Lab):
@@ -94,7 +93,9 @@ class BayesLab(Lab):
             if overlay:
                 question = tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
                 sampled, is_outdated = self._full_posterior.get(partial(_sampled, *question), question, node)
-                limits += f" {_PENDING if is_outdated else _full_text(sampled, confidence)}"
+                limits += (
+                    f" {faded_text('full posterior') if is_outdated else _full_text(sampled, confidence)}"
+                )
         except InputError as refusal:
             limits += f" There is no full posterior to show. {refusal}"
         draw_densities(part, laws, sampled, confidence, ax)

@@ -21,12 +21,12 @@ from ...plots.coverage import coverage_curve
 from ...plots.style import GREY, legend_above
 from ...plots.sweeps import coverage_maps, truth_label
 from ...studies.coverage import Coverage
-from ...studies.sweep import Setting, Sweep, sweep
+from ...studies.sweep import Setting, Sweep, effort, sweep
 from ..live.callbacks import Checkbox, Dropdown
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, assumptions_text, boundary_control, require_pass_fail
-from .slow_parts import SlowPart, fade
+from .slow_parts import SlowPart, fade, faded_text
 
 _FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)  # the axis stands still at one of these
 
@@ -116,6 +116,7 @@ class CoverageLab(Lab):
             study, is_outdated = partial(_studied, setting, varied, lowest), False
             try:
                 if view == "curves" and method.is_slow_on(tree._design):
+                    effort(setting, 1)  # refuses a large design, for which no earlier curve may stand in
                     slow_part = self._slow_parts[method.name]
                     (found, numbers), is_outdated = slow_part.get(study, (tree, confidence), (across, lowest))
                 else:
@@ -148,7 +149,8 @@ class CoverageLab(Lab):
         )
         if not sweeps[0].study.exact:
             words += " There are too many outcomes to list, so these are simulated; ± is two standard errors."
-        return [words, *assumptions_text(tree), HTML(table_html(headings, rows)), *left_out]
+        pending = [faded_text("curve")] if outdated else []
+        return [words, *assumptions_text(tree), HTML(table_html(headings, rows)), *left_out, *pending]
 
 
 def _mark_text(mark: str, varied: Iterable[str], truth: Mapping[str, float], lowest: float) -> str:

@@ -23,7 +23,7 @@ from ..live.callbacks import Button
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, require_pass_fail
-from .slow_parts import SlowPart, fade
+from .slow_parts import SlowPart, fade, faded_text
 
 # The result keeps the profile, so moving δ only reruns the iteration.
 _fixed_point = lru_cache(maxsize=16)(fixed_point)
@@ -112,7 +112,7 @@ class LikelihoodLab(Lab):
         if self._left_out:
             names = listed(self._left_out)
             lines.append(f"The tests of {names} are left out: the paper uses only tests of components.")
-        return lines
+        return [*lines, faded_text("profile")] if is_outdated else lines
 
 
 @lru_cache(maxsize=16)

@@ -38,6 +38,10 @@ class SlowPart(Generic[T]):
         return self._last[1], False
 
 
+def faded_text(part: str) -> str:
+    return f"The faded {part} is for earlier settings. A new one is drawn when the controls rest."
+
+
 def fade(ax: Axes, *labels: str) -> None:
     """Show that the artists with these labels are outdated."""
     for artist in ax.get_legend_handles_labels()[0]:

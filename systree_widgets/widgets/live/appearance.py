@@ -169,6 +169,12 @@ def legend_room(legend: Legend) -> Hashable:
     return tuple(len(text.get_text()) for text in legend.get_texts())
 
 
+def _gap_at_end(places: tuple[float, ...], start: float, end: float) -> int:
+    """How near the last tick is to the end of its axis, in percent up to 2. There its label overhangs."""
+    gaps = (100 * (end - at) / (end - start) + 1e-6 for at in places)
+    return int(min((gap for gap in gaps if 0 <= gap < 2), default=2))
+
+
 def axes_room(ax: Axes) -> Hashable:
     """What decides the margins that these axes need."""
     spec, legend = ax.get_subplotspec(), ax.get_legend()
@@ -179,7 +185,8 @@ def axes_room(ax: Axes) -> Hashable:
         room.append(legend_room(legend))
     room += map(_wording, deferred_legends(ax))
     for axis in shown_axis_pair(ax):
-        labels, _, offset = _find_ticks(axis)
+        labels, places, offset = _find_ticks(axis)
+        room.append(axis is ax.xaxis and _gap_at_end(places, *axis.get_view_interval()))
         longest = max(labels, key=len, default="").translate(_ZEROS)  # digits are all of one width
         room += [longest, max((text.count("\n") for text in labels), default=0), bool(offset)]
         room += [text_room(axis.label), axis.get_label_position(), repr(axis.get_tick_params())]

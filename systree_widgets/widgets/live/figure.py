@@ -99,10 +99,10 @@ class LiveFigure(ipywidgets.VBox):
         self._drawn: dict[str, Any] = {}  # the controls' values in the last frame
         self._caption = Caption()
         self._error: Exception | None = None
-        self._screen = _SAVED_SCREEN
+        self._screen = self._browsers_screen = _SAVED_SCREEN
         self._outdated, self._drawing = True, False
         self._in_browser = self._frame_in_flight = False
-        self._hurried = self._unfinished = False
+        self._hurried = self._unfinished = self._displayed = self._moved = False
         self._sending = threading.RLock()
         self._busy_sign = Background(self._sending)
 
@@ -143,7 +143,7 @@ class LiveFigure(ipywidgets.VBox):
 
     def refresh(self) -> None:
         """Draw again, after a change that no control made."""
-        self._outdated = True
+        self._outdated, self._moved = True, self._displayed
         on_main_thread(self._offer_frame)
 
     def _offer_frame(self) -> None:
@@ -164,11 +164,13 @@ class LiveFigure(ipywidgets.VBox):
         on_main_thread(partial(self._answer, message))
 
     def _answer(self, message: dict[str, Any]) -> None:
-        """The browser is ready for a frame, and says what its screen is like."""
+        """The browser is ready for a frame, and says what a view's screen is like if that has changed."""
         with _painting:
             self._in_browser, self._frame_in_flight = True, False
-            if message["pixels"]:  # a hidden view has none
-                self._aim(min(max(int(message["pixels"]), _LEAST_PIXELS), _MOST_PIXELS), message["dark"])
+            if message["pixels"]:
+                pixels = min(max(int(message["pixels"]), _LEAST_PIXELS), _MOST_PIXELS)
+                self._browsers_screen = pixels, message["dark"]
+            self._aim(*self._browsers_screen)
             # A change that overtook the browser's word that the controls rest shows that they do not.
             self._catch_up(hurried=self._outdated or not message.get("rested"))
             self._picture.send({"answered": message["changes"]})
@@ -228,6 +230,7 @@ class LiveFigure(ipywidgets.VBox):
                 picture.png, picture.caption = png, self._caption.markup
                 picture.error = "" if self._error is None else error_text(self._error, source)
                 picture.frame, picture.busy, picture.unfinished = picture.frame + 1, False, self._unfinished
+                picture.moved = self._moved
 
     def _empty_axes(self, painter: Painter) -> Any:
         return painter.empty_axes()
@@ -241,12 +244,14 @@ class LiveFigure(ipywidgets.VBox):
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """The widget, with a picture for GitHub and for notebooks opened without a kernel."""
         with _painting:
-            self._aim(*_SAVED_SCREEN)  # a view that is already open asks for its own screen again
+            self._aim(*_SAVED_SCREEN)  # until an open view next asks for a frame
             self._catch_up()
+            self._displayed = True
         data = {**super()._repr_mimebundle_(**options), "text/plain": repr(self)}
-        if self._error is not None:
-            return {**data, "text/plain": f"{self!r}\n{self._picture.error}"}, {}
-        data["image/png"] = base64.b64encode(self._picture.png).decode()
+        if self._error is None:
+            data["image/png"] = base64.b64encode(self._picture.png).decode()
+        else:
+            data["text/plain"] += f"\n{self._picture.error}"
         picture = {"width": round(100 * WIDTH), "alt": self._picture.alt}
         return data, {"image/png": picture, _SAVED_CAPTION: self._caption.markup}
 

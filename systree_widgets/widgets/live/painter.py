@@ -14,7 +14,7 @@ import zlib
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -56,6 +56,11 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+class _Layout(NamedTuple):
+    axes: list[tuple[Any, Any]]  # the position and anchor of each
+    moved_texts: dict[int, tuple[float, float]]  # the figure's own title and labels
+
+
 class _Canvas(FigureCanvasAgg):
     """While a frame is made, text is measured by the renderer that paints it, which remembers the sizes."""
 
@@ -79,7 +84,7 @@ class Painter:
         self._next: tuple[Figure, Any] | None = None
         self.figure = Figure()
         self._reuses = notices_changes()
-        self._layouts: dict[Hashable, list[Any]] = {}
+        self._layouts: dict[Hashable, _Layout] = {}
         self._background: dict[Hashable, Any] = {}  # the last one's pixels, under its description
         self._images = ArtistImages(type(self._renderer)(*self._size))
 
@@ -186,11 +191,18 @@ class Painter:
         rooms = [axes_room(ax) for ax in placed]
         key = (*rooms, *map(text_room, figure.texts), *map(legend_room, figure.legends))
         if key not in self._layouts:
+            before = [text.get_position() for text in figure.texts]
             engine.execute(figure)
             if len(self._layouts) >= _MOST_LAYOUTS:
                 self._layouts.clear()
-            self._layouts[key] = [(ax.get_position(original=True), ax.get_anchor()) for ax in placed]
-        for ax, (position, anchor) in zip(placed, self._layouts[key], strict=True):
+            self._layouts[key] = _Layout(
+                [(ax.get_position(original=True), ax.get_anchor()) for ax in placed],
+                {n: at for n, text in enumerate(figure.texts) if (at := text.get_position()) != before[n]},
+            )
+        layout = self._layouts[key]
+        for number, place in layout.moved_texts.items():
+            figure.texts[number].set_position(place)
+        for ax, (position, anchor) in zip(placed, layout.axes, strict=True):
             ax.set_position(position)
             ax.set_anchor(anchor)
         for ax in placed:  # set_position takes axes out of the layout, which a later savefig would miss

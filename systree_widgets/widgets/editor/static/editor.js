@@ -16,8 +16,8 @@ const PROMPTS = {
 const SILENT = "Still waiting for Python. If the kernel has stopped, Download CSV and Copy still give the tree as drawn.";
 
 class Editor {
-  constructor(model, root) {
-    Object.assign(this, { model, root, waiting: new Map(), commands: 0, timers: [], deferred: [] });
+  constructor(model, root, views) {
+    Object.assign(this, { model, root, views: views.add(this), waiting: new Map(), commands: 0, timers: [], deferred: [] });
     Object.assign(this, { pending: null, notice: null, expecting: null });
     root.className = "st-editor";
     root.innerHTML = `<div class="st-grid">${PAGE}</div>`;
@@ -80,6 +80,7 @@ class Editor {
         this.draw();
       },
       "change:_headline": () => this.showAround(),
+      "change:_notes": () => this.showAround(),
       "change:_notices": () => this.drawNotices(),
       "change:_reply": () => this.replied(this.model.get("_reply")),
       "msg:custom": ({ token, file, picture }, buffers) => {
@@ -96,6 +97,15 @@ class Editor {
     this.canvas.remove();
     this.stopExpecting();
     this.timers.forEach(clearTimeout);
+    this.views.delete(this);
+    this.showLate(false);
+  }
+
+  // While one view waits for Python, the numbers in every view are outdated.
+  showLate(isLate) {
+    this.isLate = isLate;
+    const views = [...this.views];
+    for (const view of views) view.host.showState("waiting", views.some((each) => each.isLate));
   }
 
   send(command, { inputs = [], buffers = [] } = {}) {
@@ -104,7 +114,7 @@ class Editor {
     const token = `${this.canvas.prefix}-${++this.commands}`;
     if (!this.waiting.size) {
       this.timers = [
-        setTimeout(() => this.host.showState("waiting", true), BUSY_AFTER),
+        setTimeout(() => this.showLate(true), BUSY_AFTER),
         setTimeout(() => this.giveUp(), SILENT_AFTER),
       ];
     }
@@ -181,7 +191,7 @@ class Editor {
     }
     if (!this.waiting.size) {
       this.timers.forEach(clearTimeout);
-      this.host.showState("waiting", false);
+      this.showLate(false);
     }
     this.update();
     if (!this.waiting.size) for (const act of this.deferred.splice(0)) act();
@@ -381,9 +391,12 @@ class Editor {
   }
 }
 
-export default {
-  render({ model, el }) {
-    const editor = new Editor(model, el.appendChild(document.createElement("div")));
-    return () => editor.remove();
-  },
+export default () => {
+  const views = new Set();
+  return {
+    render({ model, el }) {
+      const editor = new Editor(model, el.appendChild(document.createElement("div")), views);
+      return () => editor.remove();
+    },
+  };
 };

@@ -57,10 +57,11 @@ function render({ model, el, host }) {
   }
 
   function askForFrame(rested = false) {
-    const current = currentScreen();
+    // Only a change is told, or two views of different widths would each ask for its own for ever.
+    const [current, told] = [currentScreen(), screen];
     screen = JSON.stringify(current);
     try {
-      model.send({ ...current, changes, rested });
+      model.send({ ...(screen === told ? { pixels: 0 } : current), changes, rested });
     } catch {
       // There is no kernel. The picture stays dimmed, which is the truth.
     }
@@ -105,6 +106,10 @@ function render({ model, el, host }) {
     error.textContent = model.get("error");
     if (markup !== model.get("caption")) caption.innerHTML = markup = model.get("caption");
     root.dataset.frame = number;
+    if (model.get("moved") && !model.get("unfinished")) {
+      root.frameToSave = { png, caption: markup }; // for the JupyterLab extension
+      root.dispatchEvent(new Event("systree:frame", { bubbles: true }));
+    }
     clearTimeout(timer);
     timer = null;
     updateStatus();
@@ -121,6 +126,11 @@ function render({ model, el, host }) {
     if (stage.clientWidth && screen !== JSON.stringify(currentScreen())) askForFrame();
   }
 
+  // Frames are drawn for the view whose controls are in use.
+  function onFocus({ target }) {
+    if (target.closest?.(".st-live")?.contains(el)) screen = "";
+  }
+
   model.on("change:frame", showFrame);
   model.on("change:busy", updateStatus);
   model.on("msg:custom", (message) => {
@@ -135,6 +145,7 @@ function render({ model, el, host }) {
   const themes = new MutationObserver(onScreenChange);
   themes.observe(document.body, { attributes: true });
   addEventListener("resize", onScreenChange); // zooming changes the density of pixels
+  addEventListener("focusin", onFocus);
   showFrame();
 
   return () => {
@@ -144,6 +155,7 @@ function render({ model, el, host }) {
     resizes.disconnect();
     themes.disconnect();
     removeEventListener("resize", onScreenChange);
+    removeEventListener("focusin", onFocus);
     stopWatching();
   };
 }

@@ -77,9 +77,7 @@ function reasonToRefuse(row, value, most) {
 }
 
 function element(tag, className, properties = {}) {
-  const made = Object.assign(document.createElement(tag), { className }, properties);
-  if (tag === "input") made.dataset.lmSuppressShortcuts = "true"; // its keys are not the notebook's commands
-  return made;
+  return Object.assign(document.createElement(tag), { className }, properties);
 }
 
 function makeSlider(model, place, move, widen) {
@@ -190,6 +188,14 @@ function render({ model, el }) {
   model.on("change:_error", showError);
   build();
   showError();
+
+  // A slider's keys are not the notebook's commands, except for saving.
+  const keepKey = ({ target, key, ctrlKey, metaKey }) => {
+    const saves = (ctrlKey || metaKey) && key === "s";
+    if (panel.contains(target)) target.toggleAttribute("data-lm-suppress-shortcuts", !saves);
+  };
+  addEventListener("keydown", keepKey, true);
+  return () => removeEventListener("keydown", keepKey, true);
 }
 
 export default { render };
