@@ -101,7 +101,9 @@ class LikelihoodLab(Lab):
         _mark(axes[0], curve, run)
         if is_outdated:
             fade(axes[0], "profile")
-        for ax in axes:  # the panels are narrow
+        if axes[0].get_xscale() == "linear":  # the panels are narrow
+            axes[0].locator_params(axis="x", nbins=5)
+        for ax in axes:
             ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
         lines = [
             f"The {percent_text(confidence)} lower limit is {result._texts()['lower']}, where the profile W "
