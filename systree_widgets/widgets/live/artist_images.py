@@ -8,6 +8,7 @@ from collections.abc import Hashable
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.text import Text
 
 Image = tuple[int, int, np.ndarray]  # the distance from the left and from the bottom, and the pixels
 
@@ -24,16 +25,20 @@ class ArtistImages:
         self._free_bytes = _MOST_FRAMES * 4 * scratch.width * scratch.height
 
     def paint(self, artist: Artist, appearance: Hashable | None, renderer: RendererAgg) -> None:
-        """Many artists appear only once, so an image is made when an appearance comes a second time."""
-        if appearance is None or appearance not in self._images:
+        """Many texts appear only once, so a text's image is made when it comes a second time.
+
+        An axis or a legend costs far more to draw again than to keep, so its image is made at once.
+        """
+        if appearance is None:
             type(artist).draw(artist, renderer)
-            if appearance is not None:
-                self._images[appearance] = None
+        elif appearance not in self._images and isinstance(artist, Text):
+            type(artist).draw(artist, renderer)
+            self._images[appearance] = None
         else:
-            self._images.move_to_end(appearance)
-            if (image := self._images[appearance]) is None:
+            if (image := self._images.get(appearance)) is None:
                 image = self._images[appearance] = self._image_of(artist)
                 self._free_bytes -= image[2].nbytes
+            self._images.move_to_end(appearance)
             if image[2].size:
                 renderer.draw_image(renderer.new_gc(), *image)
         while len(self._images) > _MOST_IMAGES or self._free_bytes < 0:
