@@ -50,8 +50,10 @@ def test_an_editable_install_has_the_extension_too(tmp_path):
     manifest = json.loads((installed / "package.json").read_text())
     assert (installed / manifest["jupyterlab"]["_build"]["load"]).is_file()
     settings = json.loads((tmp_path / "etc/jupyter/jupyter_server_config.d/systree-widgets.json").read_text())
-    (module,) = settings["ServerApp"]["jpserver_extensions"]
-    subprocess.run([python, "-c", f"import {module}"], cwd=tmp_path, env=os.environ | variables, check=True)
+    course, no_delay = settings["ServerApp"]["jpserver_extensions"]
+    subprocess.run(
+        [python, "-c", f"import {course}, {no_delay}"], cwd=tmp_path, env=os.environ | variables, check=True
+    )
     assert manifest["version"] == st.__version__, "change labextension/package.json, then `make extension`"
 
 
