@@ -14,7 +14,20 @@ from ..methods.likelihood_ratio.profile import ProfileCurve
 from ..methods.results import Result, Standing
 from ..model.arrays import Array
 from ..model.errors import InputError
-from .style import BLUE, DASHES, GREEN, GREY, ORANGE, PALETTE, VERMILION, axes, clipped, legend_above, literal
+from .style import (
+    BLUE,
+    DASHES,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALETTE,
+    VERMILION,
+    axes,
+    clipped,
+    legend_above,
+    literal,
+    round_up,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +79,7 @@ def draw_profile(ax: Axes, result: Result, curve: ProfileCurve) -> None:
         ax.set_xscale("log")
     else:
         # In a lab the curve may be an earlier one, which need not reach the result.
-        own = np.append(ends[:, int(near_one)], 1 - result.estimate if near_one else result.estimate)
+        own = np.append(ends[:, int(near_one)], result.unreliability if near_one else result.estimate)
         ax.set_xlim(_steady_range(np.append(across, own)))
     ax.set_ylim(0, max(curve.statistic.max(), 9.0, 1.05 * critical))
     ax.plot(across, curve.statistic, color=BLUE, marker="o" if len(across) == 1 else "", label="profile")
@@ -197,8 +210,7 @@ def _steady_range(values: Array) -> tuple[float, float]:
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-12 * high:
         return 0.0, 1.0
-    power = 10.0 ** math.floor(math.log10(third := (high - low) / 3))
-    step = next(power * each for each in (1, 2, 5, 10) if power * each >= third)
+    step = round_up((high - low) / 3, steps=(1, 2, 5))  # multiples of 3 would not come to 1
     return max(math.floor(low / step) * step, 0.0), min(math.ceil(high / step) * step, 1.0)
 
 

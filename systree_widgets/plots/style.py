@@ -83,14 +83,14 @@ def clipped(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
-def round_up(amount: float) -> float:
+def round_up(amount: float, steps: tuple[int, ...] = (1, 2, 3, 5)) -> float:
     """The next round number, so that an axis stays still while its data move a little.
 
     >>> round_up(130), round_up(0.3), round_up(5000)
     (200.0, 0.3, 5000.0)
     """
     power = 10.0 ** math.floor(math.log10(amount))
-    return next(float(f"{step * power:.1g}") for step in (1, 2, 3, 5, 10, 20) if step * power >= amount)
+    return next(float(f"{step * power:.1g}") for step in (*steps, 10, 20) if step * power >= amount)
 
 
 def literal(text: str) -> str:

@@ -93,9 +93,8 @@ class BayesLab(Lab):
             if overlay:
                 question = tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
                 sampled, is_outdated = self._full_posterior.get(partial(_sampled, *question), question, node)
-                limits += (
-                    f" {faded_text('full posterior') if is_outdated else _full_text(sampled, confidence)}"
-                )
+                full = faded_text("full posterior") if is_outdated else _full_text(sampled, confidence)
+                limits += f" {full}"
         except InputError as refusal:
             limits += f" There is no full posterior to show. {refusal}"
         draw_densities(part, laws, sampled, confidence, ax)

@@ -26,9 +26,7 @@ class Picture(anywidget.AnyWidget):
     error = traitlets.Unicode().tag(sync=True)
     busy = traitlets.Bool(False).tag(sync=True)
     unfinished = traitlets.Bool(False).tag(sync=True)  # a slow part is to follow when the controls rest
-    moved = traitlets.Bool(False).tag(
-        sync=True
-    )  # since it was displayed, so the notebook holds an older frame
+    moved = traitlets.Bool(False).tag(sync=True)  # since it was displayed, so its saved picture is old
     shape = traitlets.Float(2.0).tag(sync=True)  # width over height
     watched = traitlets.List(traitlets.Unicode()).tag(sync=True)  # the controls' model ids
 

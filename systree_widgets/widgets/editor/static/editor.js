@@ -104,8 +104,8 @@ class Editor {
   // While one view waits for Python, the numbers in every view are outdated.
   showLate(isLate) {
     this.isLate = isLate;
-    const views = [...this.views];
-    for (const view of views) view.host.showState("waiting", views.some((each) => each.isLate));
+    const isAnyLate = [...this.views].some((view) => view.isLate);
+    for (const view of this.views) view.host.showState("waiting", isAnyLate);
   }
 
   send(command, { inputs = [], buffers = [] } = {}) {
