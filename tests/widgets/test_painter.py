@@ -75,11 +75,10 @@ def painter():
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_no_change_leaves_anything_stale(painter, change):
-    for _ in range(2):
-        before = frame(painter, base)
-    for _ in range(3):  # painted afresh, then cut out, then pasted
+    before = frame(painter, base)
+    for _ in range(2):  # painted afresh, then pasted
         pixels = frame(painter, base, CHANGES[change])
-    assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
+        assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
     assert (np.abs(pixels - before).max() > 3) == (change != "nothing")
     assert np.abs(frame(painter, base) - before).max() <= 3
 
@@ -124,7 +123,26 @@ def test_kept_images_are_bounded(monkeypatch):
     for top in (4, 5, 4, 5, 4):  # a grid makes an axis's image nearly as large as the frame
         pixels = frame(painter, base, lambda ax, top=top: (ax.grid(), ax.set_ylim(0, top)))
     assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
-    assert 0 < sum(image[2].nbytes for image in painter._images._images.values() if image) <= pixels.size
+    assert 0 < sum(image[2].nbytes for image in painter._images._images.values()) <= pixels.size
+
+
+def test_a_text_is_drawn_once(monkeypatch):
+    painter = Painter(2.0, {}, 396, dark=False)
+    first = frame(painter, base)
+    monkeypatch.setattr(RendererAgg, "draw_text", None)
+    assert (frame(painter, base) == first).all()
+
+
+@pytest.mark.parametrize("fault", [ValueError, KeyboardInterrupt])
+def test_an_axis_that_was_half_drawn_leaves_no_trace(fault):
+    def stop(renderer):
+        raise fault
+
+    painter = Painter(2.0, {}, 396, dark=False)
+    with pytest.raises(fault):  # the label is drawn after the ticks
+        frame(painter, base, lambda ax: (ax.grid(), setattr(ax.xaxis.label, "draw", stop)))
+    pixels = frame(painter, base)
+    assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
 
 
 def missing(*arguments):

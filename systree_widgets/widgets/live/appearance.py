@@ -24,7 +24,7 @@ from .deferred_legend import DeferredLegend, deferred_legends
 
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _BEST_PLACE = 0
-_UNSEEN = frozenset({"_stale", "_label"})  # these change no pixels
+_UNSEEN = frozenset({"_stale", "_label", "_renderer"})  # these change no pixels
 _HANDLE_STYLE = ("color", "facecolor", "edgecolor", "alpha", "linestyle", "linewidth", "marker", "markersize")
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
