@@ -43,3 +43,25 @@ def test_tests_of_assemblies_are_left_out_and_named():
 def test_a_tree_that_it_cannot_show_is_refused(tree):
     with pytest.raises(st.InputError):
         st.widgets.LikelihoodLab(tree)
+
+
+def test_the_panels_stay_in_place_as_their_ranges_change():
+    lab, places, ranges = st.widgets.LikelihoodLab(), set(), set()
+    for trials in (20, 23, 30, 44):
+        lab.controls["tree"].set("pump B", trials=trials)
+        places.add(tuple(ax.bbox.bounds for ax in lab.figure.axes))
+        ranges.add(lab.figure.axes[1].get_ylim())
+    assert len(ranges) > 2 and len(places) == 1
+
+
+@pytest.mark.parametrize("trials", [3, 20, 100, 150, 400, 5_000, 1_000_000])
+def test_a_tick_label_is_the_value_at_its_tick(trials):
+    profile, iterates = st.widgets.LikelihoodLab(
+        st.component("a", passed=trials - 2, trials=trials)
+    ).figure.axes
+    for axis in (axis for axis in (profile.xaxis, iterates.yaxis) if axis.get_scale() == "linear"):
+        places, formatter = axis.get_majorticklocs(), axis.get_major_formatter()
+        values = [float(label.replace("−", "-")) for label in formatter.format_ticks(places)]
+        assert len(set(values)) == len(places) > 2
+        if not formatter.get_offset():
+            assert values == pytest.approx(places, abs=1e-12)

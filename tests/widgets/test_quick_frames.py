@@ -12,7 +12,7 @@ from tests.widgets.test_live_figure import receipt
 from tests.widgets.test_painter import plainly_drawn
 
 MOVES = {
-    "OneComponentLab": [("confidence", 0.95), ("experiments", 150)],  # the legend's markers shrink
+    "OneComponentLab": [("confidence", 0.95), ("experiments", 150)],
     "VirtualSystemLab": [("confidence", 0.95), ("step", 3)],
     "LifetimeLab": [("confidence", 0.95), ("mission", 20)],
     "LikelihoodLab": [("confidence", 0.95), ("delta", 30)],
@@ -56,11 +56,15 @@ def test_a_frame_looks_as_the_figure_does_with_ordinary_legends(name):
         assert legend.get_window_extent().y1 <= figure.bbox.y1
 
 
-def test_a_legend_that_stays_the_same_is_not_made_again(monkeypatch):
-    lab = st.widgets.LifetimeLab()
-    lab.refresh()
+@pytest.mark.parametrize(
+    ("name", "control", "before", "after"),
+    [("LifetimeLab", "confidence", 0.9, 0.95), ("OneComponentLab", "experiments", 110, 115)],
+)
+def test_a_legend_that_stays_the_same_is_not_made_again(monkeypatch, name, control, before, after):
+    lab = getattr(st.widgets, name)()
+    lab.controls[control].value = before
     monkeypatch.setattr(deferred_legend, "Legend", None)
-    lab.controls["confidence"].value = 0.95
+    lab.controls[control].value = after
     assert lab.error is None and lab._painter()._reuses
 
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
 
 from ...course.examples import example
 from ...methods.likelihood_ratio.fixed_point import FixedPoint, Iterates, fixed_point
@@ -101,8 +103,8 @@ class LikelihoodLab(Lab):
         _mark(axes[0], curve, run)
         if is_outdated:
             fade(axes[0], "profile")
-        if axes[0].get_xscale() == "linear":  # the panels are narrow
-            axes[0].locator_params(axis="x", nbins=5)
+        _steady_ticks(axes[0].xaxis, 5)  # the panels are narrow
+        _steady_ticks(axes[1].yaxis, 8)
         for ax in axes:
             ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
         lines = [
@@ -123,6 +125,14 @@ def _profile_curve(tree: Tree, confidence: float) -> ProfileCurve:
     assert curve is not None
     _ = curve.statistic  # reading it does the work
     return curve
+
+
+def _steady_ticks(axis: Axis, most_steps: int) -> None:
+    """Labels of two decimals where those are exact, so that the panels stay in place as the range changes."""
+    if axis.get_scale() == "linear":
+        axis.set_major_locator(MaxNLocator(most_steps, steps=[1, 2, 5, 10]))
+        if np.ptp(axis.get_view_interval()) >= 0.01 * most_steps:
+            axis.set_major_formatter("{x:.2f}")
 
 
 def _mark(ax: Axes, curve: ProfileCurve, run: Iterates) -> None:

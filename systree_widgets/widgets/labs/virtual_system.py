@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 from IPython.display import HTML
@@ -19,6 +20,8 @@ from ..live.callbacks import Button
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, boundary_control, require_pass_fail
+
+_collapse = lru_cache(maxsize=16)(collapse)  # every step shows a part of the same working
 
 
 def _require_plain(tree: Tree) -> Tree:
@@ -87,7 +90,7 @@ class VirtualSystemLab(Lab):
         self._step.max = len(collapse_order(change.new)) + 1
 
     def _draw(self, ax: Axes, tree: Tree, confidence: float, boundary: str, step: int) -> list[Any]:
-        working = collapse(_require_plain(tree), confidence, boundary)
+        working = _collapse(_require_plain(tree), confidence, boundary)
         order = collapse_order(working.steps.tree)
         current = order[step - 1] if 1 <= step <= len(order) else None
         collapse_chart(working.steps, {node.name for node in order[:step]}, current, ax=ax)
