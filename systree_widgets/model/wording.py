@@ -5,6 +5,11 @@ from __future__ import annotations
 import math
 
 
+def _past_tie(number: float) -> float:
+    """A tie, such as 0.98685 to four decimals, rounds up, on whichever side the arithmetic left it."""
+    return number * (1 + 1e-13)
+
+
 def chance_text(p: float, q: float | None = None) -> str:
     """A reliability to four decimals, with more where those would show it as 0 or 1.
 
@@ -13,11 +18,11 @@ def chance_text(p: float, q: float | None = None) -> str:
     """
     q = 1.0 - p if q is None else q
     if 0 < p < 0.001:
-        return f"{p:.1e}"
+        return f"{_past_tie(p):.1e}"
     if 0 < q < 1e-8:
-        return f"1 - {q:.1e}"
+        return f"1 - {_past_tie(q):.1e}"
     decimals = 1 - math.floor(math.log10(q)) if 0 < q < 0.001 else 4
-    return f"{p:.{decimals}f}"
+    return f"{_past_tie(p):.{decimals}f}"
 
 
 def amount_text(amount: float) -> str:
@@ -26,6 +31,7 @@ def amount_text(amount: float) -> str:
     >>> amount_text(12), amount_text(100.238), amount_text(0.256), amount_text(3.3e17)
     ('12', '100.2', '0.26', '3.3e+17')
     """
+    amount = _past_tie(amount)
     if amount >= 1e9 or 0 < amount < 0.01:
         return f"{amount:.2g}"
     text = f"{amount:,.2f}" if amount < 10 else f"{amount:,.1f}"
@@ -57,6 +63,7 @@ def life_text(life: float) -> str:
     """
     if math.isinf(life):
         return "infinite"
+    life = _past_tie(life)
     return f"{life:,.0f}" if 1000 <= life < 1e9 else f"{life:.4g}"
 
 

@@ -95,3 +95,10 @@ def test_editing_a_result_changes_the_limit():
 def test_life_data_is_sent_to_its_own_lab():
     with pytest.raises(st.InputError, match="LifetimeLab"):
         VirtualSystemLab(st.component("fan", failures=1, time=10))
+
+
+def test_the_chart_and_the_working_round_a_tie_alike():
+    lab = VirtualSystemLab()
+    lab.controls["step"].value = 2  # two of 0.95, 0.925 and 0.92 give exactly 0.98685
+    assert "0.9869" in [text.get_text() for text in lab.figure.axes[0].texts]
+    assert "0.9869" in lab.caption and "0.9868" not in lab.caption
