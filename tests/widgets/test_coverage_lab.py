@@ -62,3 +62,15 @@ def test_the_caption_points_only_to_a_mark_that_is_on_the_plot(view, part, mark)
     assert f"{mark} marks" not in lab.caption
     lab.controls["lowest"].value = 0.2
     assert f"{mark} marks" in lab.caption and "off the plot" not in lab.caption
+
+
+@pytest.mark.parametrize(
+    ("lowest", "left"), [(0.01, 0), (0.45, 0.45), (0.47, 0.45), (0.49, 0.45), (0.89, 0.85), (0.97, 0.97)]
+)
+def test_the_axis_stands_still_while_the_curves_start_where_asked(lowest, left):
+    lab = CoverageLab(methods=["normal"], truth=0.46)
+    lab.controls["lowest"].value = lowest
+    [ax] = lab.figure.axes
+    assert ax.get_xlim() == (left, 1) and ax.lines[0].get_xdata()[0] == pytest.approx(lowest)
+    bands = [line for line in ax.lines if list(line.get_xdata()) == [0.46, 0.46]]
+    assert len(bands) == ("band marks" in lab.caption) == (lowest <= 0.46)

@@ -28,7 +28,9 @@ from ..live.tree_sliders import TreeSliders
 from .lab import Lab, assumptions_text, boundary_control, require_pass_fail
 from .slow_parts import SlowPart, fade, faded_text
 
-_FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)  # the axis stands still at one of these
+# Each axis starts at one of these, so that it stands still while the curves change a little.
+_FLOORS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)
+_LEFT_ENDS = tuple(percent / 100 for percent in range(0, 90, 5))
 
 _Studied = tuple[Sweep, list[str]]  # a method's curve or map, and its numbers in the table
 
@@ -136,7 +138,7 @@ class CoverageLab(Lab):
             ax.remove()
             coverage_maps(figure, sweeps, varied, [truth[name] for name in varied])
         else:
-            _draw_curves(ax, sweeps, across, truth[across])
+            _draw_curves(ax, sweeps, across, truth[across], lowest)
             fade(ax, *outdated)
         headings = ["method", "coverage", "average limit", "lowest coverage plotted"]
         words = (
@@ -166,7 +168,7 @@ def _swap_if_equal(other: Dropdown, change: Any) -> None:
         other.value = change.old
 
 
-def _draw_curves(ax: Axes, sweeps: list[Sweep], across: str, mark: float) -> None:
+def _draw_curves(ax: Axes, sweeps: list[Sweep], across: str, mark: float, lowest: float) -> None:
     values, studies = sweeps[0].values, [each.study for each in sweeps]
     ax.set_autoscale_on(False)
     coverage_curve(values, *studies, ax=ax)
@@ -174,8 +176,10 @@ def _draw_curves(ax: Axes, sweeps: list[Sweep], across: str, mark: float) -> Non
     legend_above(ax, 3)
     least = min(studies[0].confidence, *(np.min(study.probability) for study in studies))
     floor = max(each for each in _FLOORS if each < least or each == 0)
-    ax.axvline(mark, color=GREY, alpha=0.25, linewidth=5, zorder=1)
-    ax.set(xlim=(values[0], 1), ylim=(floor, 1 + 0.03 * (1 - floor)), xlabel=truth_label(across))
+    if mark >= lowest:
+        ax.axvline(mark, color=GREY, alpha=0.25, linewidth=5, zorder=1)
+    left = max(each for each in _LEFT_ENDS if each <= lowest) if lowest < 0.9 else lowest
+    ax.set(xlim=(left, 1), ylim=(floor, 1 + 0.03 * (1 - floor)), xlabel=truth_label(across))
 
 
 def _studied(setting: Setting, varied: tuple[str, ...], lowest: float) -> _Studied:
