@@ -76,7 +76,7 @@ def painter():
 @pytest.mark.parametrize("change", CHANGES)
 def test_no_change_leaves_anything_stale(painter, change):
     before = frame(painter, base)
-    for _ in range(2):  # painted afresh, then pasted
+    for _ in range(3):  # painted afresh, then cut out, then pasted
         pixels = frame(painter, base, CHANGES[change])
         assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
     assert (np.abs(pixels - before).max() > 3) == (change != "nothing")
@@ -123,10 +123,10 @@ def test_kept_images_are_bounded(monkeypatch):
     for top in (4, 5, 4, 5, 4):  # a grid makes an axis's image nearly as large as the frame
         pixels = frame(painter, base, lambda ax, top=top: (ax.grid(), ax.set_ylim(0, top)))
     assert np.abs(pixels - plainly_drawn(painter.figure, pixels.shape)).max() <= 3
-    assert 0 < sum(image[2].nbytes for image in painter._images._images.values()) <= pixels.size
+    assert 0 < sum(image[2].nbytes for image in painter._images._images.values() if image) <= pixels.size
 
 
-def test_a_text_is_drawn_once(monkeypatch):
+def test_the_first_frames_texts_are_not_drawn_again(monkeypatch):
     painter = Painter(2.0, {}, 396, dark=False)
     first = frame(painter, base)
     monkeypatch.setattr(RendererAgg, "draw_text", None)

@@ -73,6 +73,10 @@ def _describer(kind: type) -> Callable[[Any], Hashable]:
     return lambda _: ...  # links to other artists, callbacks and the like
 
 
+def _is_decorated(artist: Artist) -> bool:
+    return bool(artist.get_path_effects() or (isinstance(artist, Text) and artist.get_bbox_patch()))
+
+
 def _settings(artist: Artist) -> Hashable:
     """Every plain property of an artist, so that none has to be listed here to be noticed."""
     own = [
@@ -80,7 +84,7 @@ def _settings(artist: Artist) -> Hashable:
         for name, value in vars(artist).items()
         if name not in _UNSEEN
     ]
-    if artist.get_path_effects() or (isinstance(artist, Text) and artist.get_bbox_patch()):
+    if _is_decorated(artist):
         own.append(object())  # not plain, so never equal to anything
     return type(artist).__name__, tuple(own)
 
@@ -136,7 +140,7 @@ def text_appearance(artist: Text | Legend | DeferredLegend) -> Hashable | None:
         anchor = artist.get_bbox_to_anchor().bounds, artist.parent.bbox.bounds
         frame: Any = artist.get_frame()
         return anchor, type(frame.get_boxstyle()).__name__, tuple(map(_settings, parts))
-    if type(artist) is not Text or artist.get_transform_rotates_text():
+    if type(artist) is not Text or artist.get_transform_rotates_text() or _is_decorated(artist):
         return None
     clip = artist.get_clip_box() if artist.get_clip_on() else None
     place = artist.get_transform().transform(artist.get_unitless_position())

@@ -8,6 +8,7 @@ from collections.abc import Hashable
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.text import Text
 
 Image = tuple[int, int, np.ndarray]  # the distance from the left and from the bottom, and the pixels
 
@@ -21,21 +22,30 @@ class ArtistImages:
 
     def __init__(self, scratch: RendererAgg) -> None:
         self._scratch = scratch
-        self._images: OrderedDict[Hashable, Image] = OrderedDict()
+        self._images: OrderedDict[Hashable, Image | None] = OrderedDict()
         self._free_bytes = _MOST_FRAMES * 4 * scratch.width * scratch.height
+        self.is_first_frame = True
 
     def paint(self, artist: Artist, appearance: Hashable | None, renderer: RendererAgg) -> None:
+        """Many texts appear only once, so after the first frame a text's image is made when it comes again.
+
+        An axis or a legend costs far more to draw again than to keep, so its image is made at once.
+        """
         if appearance is None:
             type(artist).draw(artist, renderer)
-            return
-        if (image := self._images.get(appearance)) is None:
-            image = self._images[appearance] = self._image_of(artist)
-            self._free_bytes -= image[2].nbytes
-        self._images.move_to_end(appearance)
-        if image[2].size:
-            renderer.draw_image(renderer.new_gc(), *image)
+        elif appearance not in self._images and isinstance(artist, Text) and not self.is_first_frame:
+            type(artist).draw(artist, renderer)
+            self._images[appearance] = None
+        else:
+            if (image := self._images.get(appearance)) is None:
+                image = self._images[appearance] = self._image_of(artist)
+                self._free_bytes -= image[2].nbytes
+            self._images.move_to_end(appearance)
+            if image[2].size:
+                renderer.draw_image(renderer.new_gc(), *image)
         while len(self._images) > _MOST_IMAGES or self._free_bytes < 0:
-            self._free_bytes += self._images.popitem(last=False)[1][2].nbytes
+            if dropped := self._images.popitem(last=False)[1]:
+                self._free_bytes += dropped[2].nbytes
 
     def _image_of(self, artist: Artist) -> Image:
         try:

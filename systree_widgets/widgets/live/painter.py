@@ -149,6 +149,7 @@ class Painter:
         }
         self._paint_background(frame, patches, axis_keys)
         self._paint_foreground([figure.patch, *patches, *axis_keys])
+        self._images.is_first_frame = False
         figure.canvas.lent = None  # type: ignore[attr-defined]
         return png(np.asarray(renderer.buffer_rgba()))
 
