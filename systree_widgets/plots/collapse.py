@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 14
 # Columns, as fractions of the width.
 _INDENT, _BARS, _BAR_WIDTH, _RECORD_END = 0.028, 0.38, 0.31, 0.89
+_DIGIT, _LEAST_BAR_WIDTH = 0.0145, 0.05
 _FONT_SIZE, _POINTS_ACROSS = 9.5, 460
 
 
@@ -32,7 +33,8 @@ def collapse_chart(
     rows, hidden = _rows(result.tree, current)
     design = result.tree._design
     longest = max(result.nodes[node.name].virtual_trials or 0 for node, _ in rows)
-    scale = _BAR_WIDTH / longest
+    bar_width, record_end = _columns(result, [node for node, _ in rows])
+    scale = bar_width / longest
     bars: list[tuple[float, float, int, Any]] = []
     for place, (node, depth) in enumerate(rows):
         working, parent = result.nodes[node.name], design.parents[design.rows[node.name]]
@@ -48,7 +50,7 @@ def collapse_chart(
         record, estimate = _numbers(node, working, known)
         for x, words, side in (
             (left, _name(node, _BARS - left - 0.01), "left"),
-            (_RECORD_END, record, "right"),
+            (record_end, record, "right"),
             (1, estimate, "right"),
         ):
             ax.text(
@@ -67,7 +69,7 @@ def collapse_chart(
     _draw_branches(ax, [min(depth, 5) for _, depth in rows])
     if hidden:
         ax.text(0, len(rows), f"and {hidden:,} more nodes", va="center", size=_FONT_SIZE, style="italic")
-    for x, heading in ((_RECORD_END, "passes/trials"), (1, "estimate")):
+    for x, heading in ((record_end, "passes/trials"), (1, "estimate")):
         ax.text(x, -1, heading, ha="right", va="center", size=_FONT_SIZE - 0.5)
     keys = [Patch(color=style.BLUE, label="own trials"), Patch(color=style.ORANGE, label="from its parts")]
     ax.set(xlim=(-0.008, 1.008), ylim=(row_count(result.tree) - 0.4, -1.6))
@@ -92,6 +94,14 @@ def _rows(tree: Tree, current: Tree | None) -> tuple[list[tuple[Tree, int]], int
     top = tree if current is None else current
     rows = [(top, 0), *((child, 1) for child in top.children[: MOST_ROWS - 1])]
     return rows, tree._size - len(rows)
+
+
+def _columns(result: Result, nodes: list[Tree]) -> tuple[float, float]:
+    """The bars' width and the records' right edge, with room for the longest numbers of any step."""
+    numbers = [_numbers(node, result.nodes[node.name], known=True) for node in nodes]
+    record, estimate = (_DIGIT * max(map(len, column)) for column in zip(*numbers, strict=True))
+    record_end = min(_RECORD_END, 0.98 - estimate)
+    return float(np.clip(record_end - record - _BARS, _LEAST_BAR_WIDTH, _BAR_WIDTH)), record_end
 
 
 def _name(node: Tree, room: float) -> str:

@@ -81,6 +81,7 @@ def draw_profile(ax: Axes, result: Result, curve: ProfileCurve) -> None:
         # In a lab the curve may be an earlier one, which need not reach the result.
         own = np.append(ends[:, int(near_one)], result.unreliability if near_one else result.estimate)
         ax.set_xlim(_steady_range(np.append(across, own)))
+        ax.ticklabel_format(axis="x", useOffset=False)
     ax.set_ylim(0, max(curve.statistic.max(), 9.0, 1.05 * critical))
     ax.plot(across, curve.statistic, color=BLUE, marker="o" if len(across) == 1 else "", label="profile")
     # The labels hold no numbers, so that a lab need not lay its legend out again at each move.
@@ -194,6 +195,7 @@ def draw_iterates(ax: Axes, run: Iterates) -> None:
     low, high = _steady_range(np.clip([1.0, *np.concatenate(list(values.values()))], 0.0, 1.0))
     ax.set(xlim=(-0.5, _MOST_STEPS_SHOWN + 0.5), ylim=(low, high + 0.02 * (high - low)))
     ax.set(xlabel="step", ylabel="component reliability")
+    ax.ticklabel_format(axis="y", useOffset=False)  # 0.999997 would read as 7, with an offset in the corner
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 5, 10]))
 
 

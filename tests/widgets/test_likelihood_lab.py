@@ -62,6 +62,5 @@ def test_a_tick_label_is_the_value_at_its_tick(trials):
     for axis in (axis for axis in (profile.xaxis, iterates.yaxis) if axis.get_scale() == "linear"):
         places, formatter = axis.get_majorticklocs(), axis.get_major_formatter()
         values = [float(label.replace("−", "-")) for label in formatter.format_ticks(places)]
-        assert len(set(values)) == len(places) > 2
-        if not formatter.get_offset():
-            assert values == pytest.approx(places, abs=1e-12)
+        power = float(formatter.get_offset().replace("−", "-") or 1)  # as in 1e-5, for an unreliability
+        assert len(places) > 2 and [power * value for value in values] == pytest.approx(places, abs=1e-12)

@@ -102,3 +102,13 @@ def test_the_chart_and_the_working_round_a_tie_alike():
     lab.controls["step"].value = 2  # two of 0.95, 0.925 and 0.92 give exactly 0.98685
     assert "0.9869" in [text.get_text() for text in lab.figure.axes[0].texts]
     assert "0.9869" in lab.caption and "0.9868" not in lab.caption
+
+
+@pytest.mark.parametrize("trials", [20, 5_000, 10**6, 10**8])
+def test_long_numbers_keep_clear_of_each_other_and_of_the_bars(trials):
+    lab = VirtualSystemLab(st.series("line", part("a", trials - 2, trials), part("b", trials - 1, trials)))
+    [ax] = lab.figure.axes
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    bars = [path.get_extents(ax.transData) for path in ax.collections[0].get_paths()]
+    assert not any(box.count_overlaps(bars) for box in boxes)
