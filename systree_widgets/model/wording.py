@@ -10,6 +10,10 @@ def _past_tie(number: float) -> float:
     return number * (1 + 1e-13)
 
 
+def decimal_text(number: float, decimals: int = 4) -> str:
+    return f"{_past_tie(number):.{decimals}f}"
+
+
 def chance_text(p: float, q: float | None = None) -> str:
     """A reliability to four decimals, with more where those would show it as 0 or 1.
 
@@ -22,7 +26,7 @@ def chance_text(p: float, q: float | None = None) -> str:
     if 0 < q < 1e-8:
         return f"1 - {_past_tie(q):.1e}"
     decimals = 1 - math.floor(math.log10(q)) if 0 < q < 0.001 else 4
-    return f"{_past_tie(p):.{decimals}f}"
+    return decimal_text(p, decimals)
 
 
 def amount_text(amount: float) -> str:

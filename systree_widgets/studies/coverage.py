@@ -14,7 +14,7 @@ from ..model import checks
 from ..model.arrays import Array, Chance, chunks
 from ..model.design import plain
 from ..model.tree import Tree, as_tree
-from ..model.wording import percent_text
+from ..model.wording import decimal_text, percent_text
 from .enumeration import likely_box, limit_table, weigh
 from .experiments import Draws, Experiments, Procedure, pass_fail_experiments, procedure, true_reliabilities
 from .life_coverage import life_experiments
@@ -62,9 +62,9 @@ class Coverage:
         how = "exact" if self.exact else f"simulated, standard error {np.max(self.standard_error):.4f}"
         if np.ndim(self.probability):
             low, high = np.min(self.probability), np.max(self.probability)
-            found = f"{low:.4f} to {high:.4f} over {np.size(self.probability):,} truths"
+            found = f"{decimal_text(low)} to {decimal_text(high)} over {np.size(self.probability):,} truths"
         else:
-            found = f"{self.probability:.4f}"
+            found = decimal_text(float(self.probability))
         return f"<Coverage of {self.method} at {percent_text(self.confidence)}: {found} ({how})>"
 
 

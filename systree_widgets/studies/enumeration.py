@@ -17,6 +17,8 @@ from scipy import stats
 from ..methods.quantiles import binomial_quantile
 from ..model.arrays import Array, Chance, chunks
 from ..model.design import Design
+from ..model.errors import InputError
+from ..model.probes import fingerprint
 from .experiments import Procedure, covers
 from .progress import progress
 
@@ -80,19 +82,29 @@ _tables: OrderedDict[object, Table] = OrderedDict()
 
 def limit_table(chosen: Procedure, box: Box) -> Table:
     """Every outcome's limits. Recent tables are remembered, since a lab asks again at each new truth."""
-    design = chosen.design
-    programme = tuple((node._structure, len(node.children), node.trials, node.prior) for node in design.nodes)
-    key: object = (programme, *design.names, chosen[1:4], tuple(sorted(chosen.options.items())), box)
-    try:
-        if key in _tables:
-            _tables.move_to_end(key)
-            return _tables[key]
-    except TypeError:  # an option such as a mapping of priors may change after this call
+    if (key := _table_key(chosen, box)) is None:
         return _compute_table(chosen, box)
+    if key in _tables:
+        _tables.move_to_end(key)
+        return _tables[key]
     table = _tables[key] = _compute_table(chosen, box)
     while len(_tables) > 64 or sum(4 * kept.box.size for kept in _tables.values()) > _KEPT_VALUES:
         _tables.popitem(last=False)
     return table
+
+
+def _table_key(chosen: Procedure, box: Box) -> object:
+    """None if the table depends on something that may change unseen, such as a prior given as a function."""
+    design, options = chosen.design, tuple(sorted(chosen.options.items()))
+    given = (*chosen.options.values(), *(node.prior for node in design.nodes))
+    if any(callable(each) or hasattr(each, "pdf") for each in given):
+        return None
+    programme = tuple((node._structure, len(node.children), node.trials, node.prior) for node in design.nodes)
+    try:
+        hash(key := (programme, *design.names, fingerprint(design), chosen[1:4], options, box))
+    except (TypeError, InputError):  # a mapping of priors, or a function that refuses some reliabilities
+        return None
+    return key
 
 
 def _compute_table(chosen: Procedure, box: Box) -> Table:

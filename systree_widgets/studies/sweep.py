@@ -30,6 +30,7 @@ class Setting(NamedTuple):
     method: str
     confidence: float
     boundary: str
+    revision: object = None  # a sweep is remembered only for the same revision of the user's functions
 
 
 class Sweep(NamedTuple):

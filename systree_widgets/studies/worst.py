@@ -13,7 +13,7 @@ from ..model import checks
 from ..model.arrays import Array
 from ..model.errors import InputError, listed
 from ..model.tree import Tree, as_tree
-from ..model.wording import chance_text, percent_text
+from ..model.wording import chance_text, decimal_text, percent_text
 from .coverage import Coverage, coverage
 from .enumeration import limit_table, most_outcomes, weigh, whole_box
 from .experiments import Procedure, procedure
@@ -50,7 +50,7 @@ class WorstCoverage:
         how = "" if self.exact else f" (simulated, standard error {self.standard_error:.4f})"
         return (
             f"<Worst coverage of {self.method} at {percent_text(self.confidence)}: "
-            f"{self.probability:.4f}{how} at {{{where}}}>"
+            f"{decimal_text(self.probability)}{how} at {{{where}}}>"
         )
 
 

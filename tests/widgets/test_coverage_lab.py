@@ -74,3 +74,9 @@ def test_the_axis_stands_still_while_the_curves_start_where_asked(lowest, left):
     assert ax.get_xlim() == (left, 1) and ax.lines[0].get_xdata()[0] == pytest.approx(lowest)
     bands = [line for line in ax.lines if list(line.get_xdata()) == [0.46, 0.46]]
     assert len(bands) == ("band marks" in lab.caption) == (lowest <= 0.46)
+
+
+def test_a_coverage_that_is_a_tie_rounds_up():
+    tree = st.component("a", trials=5)  # the limit is too high only after five passes, so this is 31/32
+    assert "0.9688" in CoverageLab(tree, methods=["exact"], truth=0.5).caption
+    assert "0.9688" in repr(st.coverage(tree, {"a": 0.5}, "exact"))

@@ -14,6 +14,7 @@ from ...model.arrays import Array, Chance, Mask
 from ...model.custom import Custom
 from ...model.design import Design
 from ...model.errors import InputError, listed
+from ...model.probes import spread_of_truths
 from ..base import Explanation, Limits, Method
 from ..evidence import Evidence, Outcomes
 from ..notes import Note, Severity
@@ -22,7 +23,7 @@ from ..virtual_system.formulas import inherited_trials
 from ..virtual_system.pooling import pool
 from ._solver.ranking import TooLarge, log_odds
 from ._solver.search import SearchFailed
-from ._solver.solver import Answer, spread_of_truths
+from ._solver.solver import Answer
 from .answers import MAX_COMPONENTS, MAX_NODES, Side, TooManyParts
 from .notes import standing_note, worst_case_note
 from .standard_form import unused_tests

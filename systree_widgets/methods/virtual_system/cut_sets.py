@@ -47,8 +47,12 @@ def worst_cut_set(structure: Structure, now: Chance, feared: Chance) -> Mask:
     return np.take_along_axis(cuts, harm.argmax(axis=0)[None, None], axis=1)[:, 0]
 
 
-@lru_cache(maxsize=64)
 def _listed_cut_sets(structure: Structure, children: int) -> Mask:
+    # A user's function may read a variable that has changed, so its cut sets are not remembered.
+    return (_remembered_cut_sets if structure.coherent else _find_cut_sets)(structure, children)
+
+
+def _find_cut_sets(structure: Structure, children: int) -> Mask:
     """As (children, cut sets). A child of a user's function that is in none stands as one by itself."""
     cuts: list[Mask] = []
     if children <= _MOST_LISTED:
@@ -58,6 +62,9 @@ def _listed_cut_sets(structure: Structure, children: int) -> Mask:
                 cuts.append(state)
     singles = np.eye(0 if structure.coherent else children, dtype=bool)
     return np.array(cuts + [single for single in singles if not any((single & cut).any() for cut in cuts)]).T
+
+
+_remembered_cut_sets = lru_cache(maxsize=64)(_find_cut_sets)
 
 
 def _heaviest_cut_set(diagram: DecisionDiagram, weights: Array) -> Mask:

@@ -101,7 +101,7 @@ class AllocationLab(Lab):
         if bound:
             caption.append(_bound_text(bound, total, self._unbiased))
         if compare:
-            study = _study(self._tree, tuple(truth.items()), total, self._seed)
+            study = _study(self._revision, self._tree, tuple(truth.items()), total, self._seed)
             plans |= {"two-stage": study, "best fixed": study._best}
             variances |= {
                 "two-stage": study.variance,
@@ -124,7 +124,9 @@ def _suggested(design: Design) -> dict[str, float]:
 
 
 @lru_cache(maxsize=32)
-def _study(tree: Tree, truth: tuple[tuple[str, float], ...], total: int, seed: int) -> TwoStageStudy:
+def _study(
+    _revision: object, tree: Tree, truth: tuple[tuple[str, float], ...], total: int, seed: int
+) -> TwoStageStudy:
     return two_stage(tree, dict(truth), total, runs=int(np.clip(20_000 // len(truth), 200, 4_000)), seed=seed)
 
 

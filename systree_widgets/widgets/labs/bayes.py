@@ -91,7 +91,8 @@ class BayesLab(Lab):
         sampled, is_outdated = None, False
         try:
             if overlay:
-                question = tree if overlay == "all" else part, node, min(1 - confidence, confidence, 0.01)
+                tail = min(1 - confidence, confidence, 0.01)
+                question = self._revision, tree if overlay == "all" else part, node, tail
                 sampled, is_outdated = self._full_posterior.get(partial(_sampled, *question), question, node)
                 full = faded_text("full posterior") if is_outdated else _full_text(sampled, confidence)
                 limits += f" {full}"
@@ -104,7 +105,7 @@ class BayesLab(Lab):
 
 
 @lru_cache(maxsize=16)
-def _sampled(tree: Tree, node: str, tail: float) -> Marginal:
+def _sampled(_revision: object, tree: Tree, node: str, tail: float) -> Marginal:
     return full_marginal(tree._design, tree._design.row(node), tail, "uniform", _DRAWS)
 
 

@@ -16,7 +16,7 @@ from ...methods.registry import all_methods, find_method
 from ...model.builders import component, series
 from ...model.errors import InputError, listed
 from ...model.tree import Tree
-from ...model.wording import chance_text, percent_text
+from ...model.wording import chance_text, decimal_text, percent_text
 from ...plots.coverage import coverage_curve
 from ...plots.style import GREY, legend_above
 from ...plots.sweeps import coverage_maps, truth_label
@@ -114,7 +114,7 @@ class CoverageLab(Lab):
         varied = (across, up) if view == "maps" else (across,)
         sweeps, rows, left_out, outdated = [], [], [], []
         for method in map(find_method, filter(ticked.get, ticked)):
-            setting = Setting(tree, tuple(truth.items()), method.name, confidence, boundary)
+            setting = Setting(tree, tuple(truth.items()), method.name, confidence, boundary, self._revision)
             study, is_outdated = partial(_studied, setting, varied, lowest), False
             try:
                 if view == "curves" and method.is_slow_on(tree._design):
@@ -188,6 +188,8 @@ def _studied(setting: Setting, varied: tuple[str, ...], lowest: float) -> _Studi
     def chance(study: Coverage) -> str:
         least = np.argmin(study.probability)
         probability, error = np.ravel(study.probability)[least], np.ravel(study.standard_error)[least]
-        return f"{probability:.4f}" if study.exact else f"{probability:.3f} ± {2 * error:.3f}"
+        return (
+            decimal_text(probability) if study.exact else f"{decimal_text(probability, 3)} ± {2 * error:.3f}"
+        )
 
     return along, [chance(here), chance_text(float(here.mean_lower)), chance(along.study)]

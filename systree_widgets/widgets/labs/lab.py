@@ -37,6 +37,13 @@ class Lab(LiveFigure):
             if isinstance(control, Button | Checkbox | Dropdown):  # sliders show their own
                 control.observe(self._show_callback_error, "_error")
 
+    def refresh(self) -> None:
+        """Work everything out again, after a change that no control made."""
+        # Part of the key of whatever a lab remembers. Equal trees can give different answers, because a
+        # user's function or prior may read a variable that has changed.
+        self._revision = object()
+        super().refresh()
+
     def _empty_axes(self, painter: Painter) -> Any:
         axes = painter.empty_axes()
         defer_legends(painter.figure)

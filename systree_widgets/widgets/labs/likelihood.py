@@ -27,9 +27,6 @@ from ..live.tree_sliders import TreeSliders
 from .lab import Lab, require_pass_fail
 from .slow_parts import SlowPart, fade, faded_text
 
-# The result keeps the profile, so moving δ only reruns the iteration.
-_fixed_point = lru_cache(maxsize=16)(fixed_point)
-
 
 class LikelihoodLab(Lab):
     """Move the multiplier δ, and watch the iteration slide along the profile towards the limit, or fail.
@@ -55,7 +52,7 @@ class LikelihoodLab(Lab):
         assemblies = (node for node in require_pass_fail(tree).nodes() if node.children)
         self._left_out = [node.name for node in assemblies if node.passed is not None]
         tree = tree._rebuilt(lambda node: {} if node.children else None)
-        largest = _largest_delta(_fixed_point(tree, confidence))
+        largest = _largest_delta(fixed_point(tree, confidence))
         results = TreeSliders(tree, "results")
         results.observe(self._on_results, "value")
         jump = Button(description="Find the limit's δ")
@@ -74,7 +71,9 @@ class LikelihoodLab(Lab):
 
     def _current_solution(self) -> FixedPoint | None:
         try:
-            return _fixed_point(self.controls["tree"].value, self.controls["confidence"].value)
+            return _fixed_point(
+                self._revision, self.controls["tree"].value, self.controls["confidence"].value
+            )
         except InputError:  # the figure shows the message
             return None
 
@@ -93,9 +92,9 @@ class LikelihoodLab(Lab):
         slider.min, slider.max = min(slider.min, -largest), max(slider.max, largest)
 
     def _draw(self, axes: Sequence[Axes], tree: Tree, confidence: float, delta: float) -> list[str]:
-        solution = _fixed_point(tree, confidence)
+        solution = _fixed_point(self._revision, tree, confidence)
         # Two curves serve every confidence, so that moving it only moves the critical value.
-        question = tree, 0.99 if confidence <= 0.99 else 0.9999
+        question = self._revision, tree, 0.99 if confidence <= 0.99 else 0.9999
         curve, is_outdated = self._curve.get(partial(_profile_curve, *question), question)
         result, run = solution._profile_result, solution.iterates(delta)
         likelihood_plots.draw_profile(axes[0], result, curve)
@@ -119,9 +118,14 @@ class LikelihoodLab(Lab):
         return [*lines, faded_text("profile")] if is_outdated else lines
 
 
+@lru_cache(maxsize=16)  # the result keeps the profile, so moving δ only reruns the iteration
+def _fixed_point(_revision: object, tree: Tree, confidence: float) -> FixedPoint:
+    return fixed_point(tree, confidence)
+
+
 @lru_cache(maxsize=16)
-def _profile_curve(tree: Tree, confidence: float) -> ProfileCurve:
-    curve = _fixed_point(tree, confidence)._profile_result.profile
+def _profile_curve(revision: object, tree: Tree, confidence: float) -> ProfileCurve:
+    curve = _fixed_point(revision, tree, confidence)._profile_result.profile
     assert curve is not None
     _ = curve.statistic  # reading it does the work
     return curve

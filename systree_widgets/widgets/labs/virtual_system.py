@@ -15,13 +15,16 @@ from ...model.sharing import shared_names
 from ...model.tree import Tree
 from ...model.wording import percent_text
 from ...plots.collapse import collapse_chart, row_count
-from ...studies.collapse_steps import collapse, collapse_order
+from ...studies.collapse_steps import Collapse, collapse, collapse_order
 from ..live.callbacks import Button
 from ..live.slider import Slider
 from ..live.tree_sliders import TreeSliders
 from .lab import Lab, boundary_control, require_pass_fail
 
-_collapse = lru_cache(maxsize=16)(collapse)  # every step shows a part of the same working
+
+@lru_cache(maxsize=16)  # every step shows a part of the same working
+def _collapse(_revision: object, tree: Tree, confidence: float, boundary: str) -> Collapse:
+    return collapse(tree, confidence, boundary)
 
 
 def _require_plain(tree: Tree) -> Tree:
@@ -90,7 +93,7 @@ class VirtualSystemLab(Lab):
         self._step.max = len(collapse_order(change.new)) + 1
 
     def _draw(self, ax: Axes, tree: Tree, confidence: float, boundary: str, step: int) -> list[Any]:
-        working = _collapse(_require_plain(tree), confidence, boundary)
+        working = _collapse(self._revision, _require_plain(tree), confidence, boundary)
         order = collapse_order(working.steps.tree)
         current = order[step - 1] if 1 <= step <= len(order) else None
         collapse_chart(working.steps, {node.name for node in order[:step]}, current, ax=ax)

@@ -143,6 +143,9 @@ class LiveFigure(ipywidgets.VBox):
 
     def refresh(self) -> None:
         """Draw again, after a change that no control made."""
+        self._redraw()
+
+    def _redraw(self) -> None:
         self._outdated, self._moved = True, self._displayed
         on_main_thread(self._offer_frame)
 
@@ -154,11 +157,11 @@ class LiveFigure(ipywidgets.VBox):
                 self._catch_up(hurried=self._in_browser)
 
     def _on_change(self, _change: object) -> None:
-        self.refresh()
+        self._redraw()
 
     def _on_click(self, button: ipywidgets.Button) -> None:
         self._clicks[button] += 1
-        self.refresh()
+        self._redraw()
 
     def _on_message(self, _picture: Picture, message: dict[str, Any], _buffers: object) -> None:
         on_main_thread(partial(self._answer, message))

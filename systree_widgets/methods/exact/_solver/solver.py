@@ -10,6 +10,7 @@ import numpy as np
 
 from ....model.arrays import Array, Chance
 from ....model.design import Design
+from ....model.probes import fingerprint
 from ..ordering import WORST_SCORE
 from .newton import Found, descend
 from .problem import FAILED, Problem, from_angles
@@ -101,16 +102,9 @@ _solvers: OrderedDict[Any, Solver] = OrderedDict()
 
 def solver_for(design: Design, trials: Array, alpha: float, upper: bool) -> Solver:
     """Labs and coverage studies ask about one design many times, so recent solvers are kept."""
-    # A custom function may read a variable that has changed, so the key holds some of its values.
-    probe = design.propagate(*spread_of_truths(len(design.components), 8)).p.tobytes()
     shape = tuple((node._structure, len(node.children)) for node in design.nodes)
-    key = shape, probe, trials.tobytes(), alpha, upper
+    key = shape, fingerprint(design), trials.tobytes(), alpha, upper
     _solvers[key] = solver = _solvers.pop(key, None) or Solver(design, trials, alpha, upper)
     if len(_solvers) > _SOLVERS_KEPT:
         _solvers.popitem(last=False)
     return solver
-
-
-def spread_of_truths(size: int, count: int) -> Chance:
-    p = np.clip(np.random.default_rng(0).uniform(-0.1, 1.2, (size, count)), 0.0, 1.0)
-    return Chance(p, 1.0 - p)
