@@ -239,11 +239,15 @@ def _times(values: Any, what: str) -> Times:
     return times
 
 
+def is_density(prior: Any) -> bool:
+    return callable(prior) or hasattr(prior, "pdf")
+
+
 def make_prior(prior: Any, what: str) -> Prior:
     """A prior in its stored form, from a name, a pair of beta shapes or a density."""
     if isinstance(prior, str) and prior.strip().lower() in NAMED_PRIORS:
         return NAMED_PRIORS[prior.strip().lower()]
-    if callable(prior) or hasattr(prior, "pdf"):
+    if is_density(prior):
         return prior
     if isinstance(prior, tuple | list) and len(prior) == 2:
         a, b = (checks.number(shape, f"{what}: each beta shape") for shape in prior)

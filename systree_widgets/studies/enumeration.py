@@ -19,6 +19,7 @@ from ..model.arrays import Array, Chance, chunks
 from ..model.design import Design
 from ..model.errors import InputError
 from ..model.probes import fingerprint
+from ..model.records import is_density
 from .experiments import Procedure, covers
 from .progress import progress
 
@@ -97,7 +98,7 @@ def _table_key(chosen: Procedure, box: Box) -> object:
     """None if the table depends on something that may change unseen, such as a prior given as a function."""
     design, options = chosen.design, tuple(sorted(chosen.options.items()))
     given = (*chosen.options.values(), *(node.prior for node in design.nodes))
-    if any(callable(each) or hasattr(each, "pdf") for each in given):
+    if any(map(is_density, given)):
         return None
     programme = tuple((node._structure, len(node.children), node.trials, node.prior) for node in design.nodes)
     try:
